@@ -1,0 +1,19 @@
+"""The errors a user can cause, and the wording they share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class MatchbenchError(Exception):
+    """A mistake in the user's input. The message names the cause and the fix."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> MatchbenchError:
+    """The error for a name that is not among the valid ones."""
+    names = list(valid)
+    if not names:
+        return MatchbenchError(f"Unknown {kind} {name!r}: there are none.")
+    by_lower_case = {each.lower(): each for each in names}
+    close = get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.7)
+    hint = f" Did you mean {by_lower_case[close[0]]!r}?" if close else ""
+    return MatchbenchError(f"Unknown {kind} {name!r}.{hint} Valid: {', '.join(names)}.")

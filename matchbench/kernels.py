@@ -1,0 +1,65 @@
+"""How hot loops are compiled, and the random numbers they draw."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from matchbench.graph import Floats, Ints, Rows
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+RandomState = NDArray[np.uint64]
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba, and keep the machine code on disk where any folder is writable."""
+    compiled: Any
+    try:
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return cast(Function, compiled)
+
+
+@kernel
+def row(graph: Rows, v: int) -> Ints:
+    """The neighbours of v."""
+    indptr, indices = graph
+    return indices[indptr[v] : indptr[v + 1]]
+
+
+@kernel
+def row_values(graph: Rows, on_edges: Floats, v: int) -> Floats:
+    """The values on the edges of v, in the order of `row`."""
+    indptr, _ = graph
+    return on_edges[indptr[v] : indptr[v + 1]]
+
+
+def nothing_compiled_yet() -> bool:
+    folder = cast(Any, row).stats.cache_path
+    return folder is None or not any(Path(folder).glob("*.nbi"))
+
+
+def random_state(rng: np.random.Generator) -> RandomState:
+    """Seed the generator that kernels use; passing `rng` itself costs more than most calls."""
+    return rng.integers(0, 2**64, size=1, dtype=np.uint64)
+
+
+@kernel
+def uniform(state: RandomState) -> float:
+    """The next number in [0, 1) of the SplitMix64 sequence."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    z = state[0]
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z ^= z >> np.uint64(31)
+    return np.int64(z >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def below(state: RandomState, bound: int) -> int:
+    """A uniform integer in [0, bound)."""
+    return int(uniform(state) * bound)
