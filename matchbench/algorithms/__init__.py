@@ -1,0 +1,1 @@
+"""Type graph and arrivals in, matching out. Nothing here reads or writes a file."""

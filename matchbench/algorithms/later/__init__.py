@@ -1,0 +1,1 @@
+"""Published algorithms that the study does not cover."""

@@ -1,0 +1,110 @@
+"""BalancedRule: follow the most even routing of all types to the free offline vertices.
+
+The routing minimises the sum of squared loads. It is optimal exactly when each type sends only to
+its least loaded free neighbours, so it is found by letting one type at a time pour its rate
+afresh. After a match only the types near the change need to pour again.
+"""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.choosing import lowest_free
+from matchbench.algorithms.model import UNMATCHED, Algorithm, Forecast, Matcher, Option, Plan, Skip
+from matchbench.algorithms.suggestions import vertex_under
+from matchbench.algorithms.water_filling import water_line
+from matchbench.graph import Floats, Ints, Rows
+from matchbench.kernels import RandomState, kernel, random_state, row, row_values, uniform
+
+_MOST_WORK = 2 * 10**9  # edges × arrivals
+
+# The flow on each edge; each offline vertex's load, infinite once it is taken; and the load that
+# its types last saw.
+Routing = tuple[Floats, Floats, Floats]
+
+
+def prepare(forecast: Forecast, rng: Generator, *, tolerance: float) -> Plan:
+    graph = forecast.graph
+    if (work := graph.n_edges * min(forecast.horizon, graph.n_offline)) > _MOST_WORK:
+        raise Skip(f"too slow here: edges × matches is {work:.1e}, over its limit {_MOST_WORK:.0e}")
+    initial = balanced_routing(forecast, tolerance)
+    fixed = graph.rows, graph.transposed.rows, forecast.rates, tolerance
+
+    def start(rng: Generator, greedy: bool) -> Matcher:
+        flow, load, seen = (part.copy() for part in initial)
+        return partial(_match, *fixed, (flow, load, seen), random_state(rng))
+
+    return start
+
+
+def balanced_routing(forecast: Forecast, tolerance: float) -> Routing:
+    graph = forecast.graph
+    routing = np.zeros(graph.n_edges), np.zeros(graph.n_offline), np.zeros(graph.n_offline)
+    every_type = np.arange(graph.n_online, dtype=np.int32)
+    _rebalance(graph.rows, graph.transposed.rows, forecast.rates, tolerance, routing, every_type)
+    return routing
+
+
+@kernel
+def _match(
+    graph: Rows,
+    users: Rows,
+    rates: Floats,
+    tolerance: float,
+    routing: Routing,
+    state: RandomState,
+    arrivals: Ints,
+) -> Ints:
+    flow, load, _ = routing
+    matching = np.empty_like(arrivals)
+    for step, i in enumerate(arrivals):
+        j = vertex_under(row(graph, i), row_values(graph, flow, i), uniform(state) * rates[i])
+        if j == UNMATCHED:  # nothing is free, or the type was not expected and has no routing
+            j = lowest_free(row(graph, i), load, np.isinf(load))
+        matching[step] = j
+        if j != UNMATCHED:
+            load[j] = np.inf
+            _rebalance(graph, users, rates, tolerance, routing, row(users, j).copy())
+    return matching
+
+
+@kernel
+def _rebalance(
+    graph: Rows, users: Rows, rates: Floats, tolerance: float, routing: Routing, stale: Ints
+) -> None:
+    """Let stale types pour until none has seen a neighbour's load move by over the tolerance."""
+    flow, load, seen = routing
+    is_stale = np.zeros(len(rates), dtype=np.bool_)
+    for i in stale:
+        is_stale[i] = True
+    scratch = np.empty(len(load))
+    settled = False
+    while not settled:
+        settled = True
+        for i in range(len(rates)):
+            if not is_stale[i]:
+                continue
+            neighbours, sent = row(graph, i), row_values(graph, flow, i)
+            others = scratch[: len(neighbours)]
+            for position, j in enumerate(neighbours):
+                others[position] = load[j] - sent[position]
+            line = water_line(others, rates[i]) if rates[i] > 0 else -np.inf
+            for position, j in enumerate(neighbours):
+                sent[position] = line - others[position] if others[position] < line else 0.0
+                load[j] = others[position] + sent[position]
+                if load[j] < np.inf and abs(load[j] - seen[j]) > tolerance * max(load[j], 1.0):
+                    seen[j], settled = load[j], False
+                    for k in row(users, j):
+                        is_stale[k] = True
+            is_stale[i] = False
+
+
+BALANCED_RULE = Algorithm(
+    name="BalancedRule",
+    prepare=prepare,
+    model="known i.i.d.",
+    cost="several passes over the edges a match",
+    source="Dütting, Feldman, Molina 2026 (preprint, known second-hand)",
+    options={"tolerance": Option(1e-3)},
+)

@@ -1,0 +1,43 @@
+"""CorrelatedSampling and JailletLuNonIntegral: two suggestions half a turn apart."""
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.fractional import X_OPTIONS, fractional_matching
+from matchbench.algorithms.model import Algorithm, Forecast, Plan
+from matchbench.algorithms.solvers.flow_lps import jaillet_lu_lp
+from matchbench.algorithms.suggestions import following, support
+from matchbench.algorithms.two_choices import two_points
+
+
+def on_x(forecast: Forecast, rng: Generator, *, x: str, samples: int) -> Plan:
+    used, shares = fractional_matching(forecast, rng, x, samples)
+    half = np.full(used.n_online, 0.5)
+    return following(forecast.graph, two_points(used.rows, shares, half, redraw_heavy=True))
+
+
+def on_jaillet_lu_lp(forecast: Forecast, rng: Generator) -> Plan:
+    used, shares = support(forecast, jaillet_lu_lp(forecast))
+    return following(forecast.graph, two_points(used.rows, shares, np.full(used.n_online, 0.5)))
+
+
+CORRELATED = Algorithm(
+    name="CorrelatedSampling",
+    short_name="correlated",
+    prepare=on_x,
+    model="known i.i.d.",
+    cost="x",
+    source="Huang, Shu 2021",
+    guarantee=0.711,
+    can_pass=True,
+    options=X_OPTIONS,
+)
+JAILLET_LU_NON_INTEGRAL = Algorithm(
+    name="JailletLuNonIntegral",
+    prepare=on_jaillet_lu_lp,
+    model="known i.i.d.",
+    cost="one max flow",
+    source="Jaillet, Lu 2014",
+    guarantee=0.706,
+    can_pass=True,
+)

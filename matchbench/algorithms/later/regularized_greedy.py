@@ -1,0 +1,79 @@
+"""RegularizedGreedy: take the free neighbour whose loss lowers a potential the least.
+
+The potential is α(t) times the mass of x on free vertices, plus β(t) times Σ_k rate_k · p(X_k),
+where X_k is the share of type k's mass on free vertices and p(z) = min(z / θ, 1).
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.choosing import all_free, new_clock, share_gone
+from matchbench.algorithms.fractional import X_OPTIONS, fractional_matching
+from matchbench.algorithms.model import UNMATCHED, Algorithm, Forecast, Matcher, Plan
+from matchbench.graph import Bools, Floats, Ints, Longs, Rows
+from matchbench.kernels import kernel, row, row_values
+
+THETA = 0.4253
+_A, _B = 1 - math.log(1 - THETA), 1 / THETA
+
+
+def prepare(forecast: Forecast, rng: Generator, *, x: str, samples: int) -> Plan:
+    graph = forecast.graph
+    used, shares = fractional_matching(forecast, rng, x, samples)
+    by_offline = shares[np.argsort(used.indices, kind="stable")]
+    totals = used.transposed.offline_sums(by_offline)
+    fixed = graph.rows, used.transposed.rows, by_offline, forecast.rates, forecast.horizon
+
+    def start(rng: Generator, greedy: bool) -> Matcher:
+        return partial(_match, *fixed, totals.copy(), new_clock(), all_free(graph))
+
+    return start
+
+
+@kernel
+def _match(
+    graph: Rows,
+    users: Rows,
+    shares: Floats,
+    rates: Floats,
+    horizon: int,
+    on_free: Floats,
+    clock: Longs,
+    taken: Bools,
+    arrivals: Ints,
+) -> Ints:
+    matching = np.empty_like(arrivals)
+    for step, i in enumerate(arrivals):
+        left = 1 - share_gone(clock, horizon)
+        beta = (np.exp(-_A * left) - np.exp(-_B * left)) / (_B - _A)
+        alpha = 1 - (_B * np.exp(-_A * left) - _A * np.exp(-_B * left)) / (_B - _A)
+        best, least = UNMATCHED, np.inf
+        for j in row(graph, i):
+            if not taken[j]:
+                loss, theirs = 0.0, row_values(users, shares, j)
+                for position, k in enumerate(row(users, j)):
+                    share = theirs[position]
+                    drop = (min(on_free[k], THETA) - min(on_free[k] - share, THETA)) / THETA
+                    loss += rates[k] * (alpha * share + beta * drop)
+                if loss < least:
+                    best, least = j, loss
+        matching[step] = best
+        if best != UNMATCHED:
+            taken[best] = True
+            for position, k in enumerate(row(users, best)):
+                on_free[k] -= row_values(users, shares, best)[position]
+    return matching
+
+
+REGULARIZED_GREEDY = Algorithm(
+    name="RegularizedGreedy",
+    prepare=prepare,
+    model="known i.i.d.",
+    cost="x, then d² an arrival",
+    source="Huang, Lee, Lu, Shu 2024",
+    guarantee=0.707,
+    options=X_OPTIONS,
+)

@@ -1,0 +1,74 @@
+"""StochasticSWOR and PoissonOCS: sample a free neighbour in proportion to x.
+
+PoissonOCS multiplies by exp(t · x_j), t being the share of arrivals gone by: the inverse of the
+chance that j is still free.
+"""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.choosing import all_free, new_clock, sample_free, settle, share_gone
+from matchbench.algorithms.fractional import X_OPTIONS, fractional_matching
+from matchbench.algorithms.model import Algorithm, Forecast, Matcher, Plan
+from matchbench.graph import Bools, Floats, Ints, Longs, Rows
+from matchbench.kernels import RandomState, kernel, random_state, row, row_values
+
+
+def prepare(forecast: Forecast, rng: Generator, *, poisson: bool, x: str, samples: int) -> Plan:
+    graph = forecast.graph
+    used, shares = fractional_matching(forecast, rng, x, samples)
+    growth = poisson * used.offline_sums(shares * forecast.rates[used.edges()[0]])
+    fixed = graph.rows, used.rows, np.log(shares), growth, forecast.horizon
+
+    def start(rng: Generator, greedy: bool) -> Matcher:
+        clock, taken = new_clock(), all_free(graph)
+        return partial(_match, *fixed, greedy, clock, taken, random_state(rng))
+
+    return start
+
+
+@kernel
+def _match(
+    graph: Rows,
+    used: Rows,
+    log_shares: Floats,
+    growth: Floats,
+    horizon: int,
+    greedy: bool,
+    clock: Longs,
+    taken: Bools,
+    state: RandomState,
+    arrivals: Ints,
+) -> Ints:
+    matching = np.empty_like(arrivals)
+    for step, i in enumerate(arrivals):
+        t = share_gone(clock, horizon)
+        candidates = row(used, i)
+        log_weights = row_values(used, log_shares, i) + t * growth[candidates]
+        choice = sample_free(candidates, log_weights, taken, state)
+        matching[step] = settle(choice, row(graph, i), taken, greedy)
+    return matching
+
+
+STOCHASTIC_SWOR = Algorithm(
+    name="StochasticSWOR",
+    prepare=partial(prepare, poisson=False),
+    model="known i.i.d.",
+    cost="x, then d an arrival",
+    source="Huang, Lee, Lu, Shu 2024",
+    guarantee=0.707,
+    can_pass=True,
+    options=X_OPTIONS,
+)
+POISSON_OCS = Algorithm(
+    name="PoissonOCS",
+    prepare=partial(prepare, poisson=True),
+    model="known i.i.d.",
+    cost="x, then d an arrival",
+    source="Huang, Shu, Yan 2022",
+    guarantee=0.716,
+    can_pass=True,
+    options=X_OPTIONS,
+)

@@ -1,0 +1,74 @@
+"""What an algorithm is, and what it may know.
+
+An algorithm *prepares* a plan from a forecast. A plan *starts* a matcher for one trial. A matcher
+is fed arrivals, in pieces of any size, and answers each with an offline vertex or `UNMATCHED`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.graph import Floats, Ints, TypeGraph
+
+UNMATCHED = -1
+
+Matcher = Callable[[Ints], Ints]
+# The flag asks for the (g) form; a plan that never passes up a free neighbour ignores it.
+Plan = Callable[[Generator, bool], Matcher]
+Model = Literal["adversarial", "known i.i.d.", "known i.i.d., integral", "multi-pass", "user"]
+
+
+class Skip(Exception):
+    """The algorithm cannot run on this input; the message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """All that is known ahead: the type graph, and how many of each type are expected."""
+
+    graph: TypeGraph
+    rates: Floats
+
+    @classmethod
+    def uniform(cls, graph: TypeGraph) -> Forecast:
+        """The paper's model: every type is expected once."""
+        return cls(graph, np.ones(graph.n_online))
+
+    @property
+    def horizon(self) -> int:
+        """The number of arrivals."""
+        return round(float(self.rates.sum()))
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting, written `Name:key=value`: one of `choices`, or else a positive number."""
+
+    default: str | int | float
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Algorithm:
+    """A matching algorithm and the facts that `matchbench algorithms` lists."""
+
+    name: str
+    prepare: Callable[..., Plan]  # (forecast, rng, **options)
+    model: Model
+    cost: str
+    source: str
+    guarantee: float | None = None  # the proven competitive ratio under i.i.d. arrivals
+    short_name: str | None = None
+    can_pass: bool = False  # may leave a free neighbour unused, and so has a (g) form
+    options: Mapping[str, Option] = field(default_factory=dict)
+    # (edges, options) -> a warning to give before a run that would take very long
+    caution: Callable[[int, Mapping[str, Any]], str | None] | None = None
+
+    @property
+    def online(self) -> bool:
+        return self.model != "multi-pass"

@@ -1,0 +1,1 @@
+"""The algorithms studied by Borodin, Karavasilis and Pankratov."""

@@ -1,0 +1,52 @@
+"""BrubachEtAl: random lists from a tighter LP, rounded to thirds and adjusted twice.
+
+`thirds` is the paper's h times three: 1 on a thin edge and 2 on a thick one.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.fractional import LP_OPTIONS, brubach_lp, slow_simplex
+from matchbench.algorithms.model import UNMATCHED, Algorithm, Forecast, Plan
+from matchbench.algorithms.paper.brubach_modifications import break_cycles, second_modification
+from matchbench.algorithms.solvers.rounding import dependent_rounding
+from matchbench.algorithms.suggestions import Suggester, look_up, on_unit_types, random_lists, slots
+from matchbench.graph import Floats, Longs, TypeGraph
+
+
+def prepare(forecast: Forecast, rng: Generator, *, lp: str) -> Plan:
+    def build(graph: TypeGraph) -> Suggester:
+        f = _within_degree_bounds(graph, brubach_lp(graph, lp))
+        graph, thirds = _positive(graph, dependent_rounding(graph, 3 * f, rng))
+        graph, thirds = _positive(graph, break_cycles(graph, thirds))
+        weights = second_modification(graph, thirds)
+        online, offline = graph.edges()
+        edges = slots(online, graph.n_online, 3)
+        return random_lists(look_up(offline, edges, UNMATCHED), look_up(weights, edges, 0.0))
+
+    return on_unit_types(forecast, build)
+
+
+def _within_degree_bounds(graph: TypeGraph, f: Floats) -> Floats:
+    """A solver may overshoot a row by its tolerance, and rounding up would then break the row."""
+    for ends in graph.edges():
+        f = f / np.maximum(np.bincount(ends, f), 1.0)[ends]
+    return f
+
+
+def _positive(graph: TypeGraph, thirds: Longs) -> tuple[TypeGraph, Longs]:
+    return graph.subgraph(thirds > 0), thirds[thirds > 0]
+
+
+BRUBACH = Algorithm(
+    name="BrubachEtAl",
+    short_name="brubach",
+    prepare=prepare,
+    model="known i.i.d., integral",
+    cost="one LP, or one max flow with lp=flow",
+    source="Brubach, Sankararaman, Srinivasan, Xu 2016",
+    guarantee=0.7299,
+    can_pass=True,
+    options=LP_OPTIONS,
+    caution=slow_simplex,
+)

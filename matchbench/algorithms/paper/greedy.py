@@ -1,0 +1,38 @@
+"""SimpleGreedy and Ranking: match to the first free neighbour in one order of the offline side."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.choosing import by_priority
+from matchbench.algorithms.model import Algorithm, Forecast, Plan
+
+
+def in_given_order(forecast: Forecast, rng: Generator) -> Plan:
+    graph = forecast.graph
+    return lambda rng, greedy: by_priority(graph, np.zeros(graph.n_offline))
+
+
+def in_random_order(forecast: Forecast, rng: Generator) -> Plan:
+    graph = forecast.graph
+    return lambda rng, greedy: by_priority(graph, rng.random(graph.n_offline))
+
+
+SIMPLE_GREEDY = Algorithm(
+    name="SimpleGreedy",
+    short_name="greedy",
+    prepare=in_given_order,
+    model="adversarial",
+    cost="d an arrival",
+    source="Karp, Vazirani, Vazirani 1990",
+    guarantee=1 - 1 / math.e,
+)
+RANKING = Algorithm(
+    name="Ranking",
+    prepare=in_random_order,
+    model="adversarial",
+    cost="d an arrival",
+    source="Karp, Vazirani, Vazirani 1990; ratio by Mahdian, Yan 2011",
+    guarantee=0.6961,
+)

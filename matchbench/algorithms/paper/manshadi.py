@@ -1,0 +1,39 @@
+"""ManshadiEtAl: two correlated samples from the expected maximum matching f.
+
+Partition I lays a type's values of f on [0, 1), largest first and the dummy last. Partition J is
+I with its first interval moved to the end, so J at u is I at u plus that interval's length.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.fractional import X_OPTIONS, fractional_matching
+from matchbench.algorithms.model import Algorithm, Forecast, Plan
+from matchbench.algorithms.suggestions import Suggester, following
+from matchbench.algorithms.two_choices import two_points
+from matchbench.graph import Floats, TypeGraph
+
+
+def prepare(forecast: Forecast, rng: Generator, *, x: str, samples: int) -> Plan:
+    return following(forecast.graph, partitions(*fractional_matching(forecast, rng, x, samples)))
+
+
+def partitions(used: TypeGraph, shares: Floats) -> Suggester:
+    online, offline = used.edges()
+    largest_first = np.argsort(2.0 * online - shares, kind="stable")
+    shares = shares[largest_first]
+    largest = np.append(shares, 0.0)[used.indptr[:-1]]
+    return two_points((used.indptr, offline[largest_first]), shares, shift=largest)
+
+
+MANSHADI = Algorithm(
+    name="ManshadiEtAl",
+    short_name="manshadi",
+    prepare=prepare,
+    model="known i.i.d.",
+    cost="x",
+    source="Manshadi, Oveis Gharan, Saberi 2011",
+    guarantee=0.7025,
+    can_pass=True,
+    options=X_OPTIONS,
+)

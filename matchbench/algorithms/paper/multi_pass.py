@@ -1,0 +1,47 @@
+"""Category-Advice and 3-Pass: run greedily again, preferring what earlier passes left unmatched.
+
+They read all arrivals before deciding, so they are not online.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.algorithms.choosing import by_priority
+from matchbench.algorithms.model import UNMATCHED, Algorithm, Forecast, Plan
+from matchbench.graph import Ints
+
+
+def prepare(forecast: Forecast, rng: Generator, *, passes: int) -> Plan:
+    graph = forecast.graph
+
+    def match(arrivals: Ints) -> Ints:
+        # The earlier the pass that first matched a vertex, the higher its category.
+        category = np.zeros(graph.n_offline)
+        for passes_left in range(passes - 1, 0, -1):
+            matching = by_priority(graph, category)(arrivals)
+            matched = matching[matching != UNMATCHED]
+            category[matched] = np.maximum(category[matched], passes_left)
+        return by_priority(graph, category)(arrivals)
+
+    return lambda rng, greedy: match
+
+
+CATEGORY_ADVICE = Algorithm(
+    name="Category-Advice",
+    prepare=partial(prepare, passes=2),
+    model="multi-pass",
+    cost="two greedy passes",
+    source="Dürr, Konrad, Renault 2016",
+    guarantee=1 - 1 / math.e,
+)
+THREE_PASS = Algorithm(
+    name="3-Pass",
+    prepare=partial(prepare, passes=3),
+    model="multi-pass",
+    cost="three greedy passes",
+    source="Borodin, Pankratov, Salehi-Abari 2018",
+    guarantee=1 - 1 / math.e,
+)

@@ -1,0 +1,1 @@
+"""The offline machinery that preprocessing is built from: flows, matchings, LPs, rounding."""
