@@ -1,0 +1,162 @@
+"""Reading arrival rates and arrival logs."""
+
+import math
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from matchbench.errors import MatchbenchError
+from matchbench.ingest import sources
+from matchbench.ingest.cells import heading_word, is_number, whole_number
+from matchbench.ingest.layout import is_marked, named_column
+from matchbench.ingest.listing import at_line, quoted
+from matchbench.ingest.options import WHITESPACE, ReadOptions
+from matchbench.ingest.reading import errors_about
+from matchbench.ingest.rows import Row, open_sheet, text_sheet
+
+_TIMES = {"time", "timestamp", "date", "datetime", "ts", "when", "at", "created_at", "arrived_at"}
+
+
+def read_rates(source: str, labels: set[str]) -> dict[str, float]:
+    """A table with a type's label and its expected number of arrivals in each row."""
+    with errors_about(sources.shown(source)):
+        header, rows = _table(source, labels, min_width=2)
+        label_at = _label_column(rows, labels)
+        words = [heading_word(cell) for cell in header or []]
+        numeric = [at for at in range(_width(rows)) if at != label_at]
+        named = [at for at in numeric if words[at : at + 1] in (["rate"], ["count"], ["weight"])]
+        if len(named or numeric) != 1:
+            raise MatchbenchError("expected a column of labels and one column headed `rate`.")
+        [rate_at] = named or numeric
+        rates: dict[str, float] = {}
+        for number, label, cell in _two_cells(rows, label_at, rate_at, labels):
+            if label in rates:
+                raise at_line(number, f"{quoted(label)} already has a rate.")
+            rates[label] = _rate(number, cell)
+        return rates
+
+
+def read_log(source: str, labels: set[str], columns: str | None) -> list[str]:
+    """The arriving labels: in order of time if there are timestamps, and otherwise as listed."""
+    with errors_about(sources.shown(source)):
+        header, rows = _table(source, labels, min_width=1)
+        if columns is not None:
+            label_at, *times = (named_column(name.strip(), header) for name in columns.split(","))
+        else:
+            times = [at for at, cell in enumerate(header or []) if heading_word(cell) in _TIMES]
+            label_at = _label_column(rows, labels, leave_out=times)
+            times = times or [at for at, cell in enumerate(rows[0][1]) if _is_iso_date(cell)]
+            times = [at for at in times if at != label_at]
+            if len(times) > 1:
+                raise MatchbenchError("several columns hold times. Pass --log-columns TYPE,TIME.")
+        cells = list(_two_cells(rows, label_at, times[0] if times else label_at, labels))
+        if times:
+            cells.sort(key=lambda item: _instant(item[0], item[2]))
+        return [label for _, label, _ in cells]
+
+
+def _table(source: str, labels: set[str], min_width: int) -> tuple[list[str] | None, list[Row]]:
+    """The data starts at the first row that holds a known label or a number."""
+    options = ReadOptions()
+    with TemporaryDirectory() as folder:
+        plain = sources.plain_file(source, options, Path(folder), [])
+        sheet = open_sheet(plain.path, options, Path(folder), [])
+        if sheet.path and sheet.separator:  # one column of labels, which may hold spaces or commas
+            whole = text_sheet(sheet.path, "\0")
+            lines = sum(cells[0] in labels for _, cells in whole.sample)
+            split = sum(any(cell in labels for cell in cells) for _, cells in sheet.sample)
+            if min_width == 1 and (lines > split or (lines and sheet.separator == WHITESPACE)):
+                sheet = whole
+        rows = [
+            row
+            for row in sheet.rows()
+            if not (is_marked(row[1]) and row[1][0] not in labels and sheet.path)
+            and not row[1][0].startswith("sep=")
+        ]
+
+    def is_data(cells: list[str]) -> bool:
+        return any(cell in labels or is_number(cell) or _is_iso_date(cell) for cell in cells)
+
+    width = _width(rows[len(rows) // 2 :])
+    start = 1 if sheet.named_columns else 0
+    while (
+        not sheet.named_columns
+        and start < min(len(rows), 8)
+        and (
+            not is_data(rows[start][1])
+            or (len(rows[start][1]) != width and not _has_label(rows[start], labels))
+        )
+    ):
+        start += 1
+    if width == 1 and start > 1 and not any(heading_word(c[0]) in _LABELS for _, c in rows[:start]):
+        start = 0  # unknown labels, to be reported, rather than a title
+    if not rows[start:] or width < min_width:
+        raise MatchbenchError("it holds no rows with the graph's type labels.")
+    return rows[start - 1][1] if start else None, rows[start:]
+
+
+_LABELS = {"type", "label", "online", "name", "id"}
+
+
+def _has_label(row: Row, labels: set[str]) -> bool:
+    return any(cell in labels for cell in row[1])
+
+
+def _width(rows: list[Row]) -> int:
+    return max((len(cells) for _, cells in rows[:1000]), default=0)
+
+
+def _label_column(rows: list[Row], labels: set[str], leave_out: list[int] | None = None) -> int:
+    """The column that holds the most known labels; the first such on a tie."""
+    columns = [at for at in range(_width(rows)) if at not in (leave_out or [])] or [0]
+    sample = [cells for _, cells in rows[:1000]]
+    return max(
+        columns, key=lambda at: sum(_label(c[at], labels) in labels for c in sample if at < len(c))
+    )
+
+
+def _label(cell: str, labels: set[str]) -> str:
+    """`7.0` is the label 7, unless the graph has a label `7.0`."""
+    if cell in labels or "." not in cell or (number := whole_number(cell)) is None:
+        return cell
+    return str(number)
+
+
+def _two_cells(
+    rows: list[Row], label_at: int, other_at: int, labels: set[str]
+) -> Iterator[tuple[int, str, str]]:
+    for number, cells in rows:
+        if len(cells) <= max(label_at, other_at) or not (cells[label_at] and cells[other_at]):
+            raise at_line(number, f"a cell is missing in {quoted(' '.join(cells))}.")
+        yield number, _label(cells[label_at], labels), cells[other_at]
+
+
+def _rate(line: int, cell: str) -> float:
+    whole, comma, decimals = cell.partition(",")
+    if comma and len(decimals) == 3 and whole != "0":
+        raise at_line(line, f"the comma in {cell!r} may mark decimals or thousands. Use a point.")
+    try:
+        rate = float(cell.replace(",", "."))
+    except ValueError:
+        rate = math.nan
+    if not 0 <= rate < math.inf:
+        raise at_line(line, f"a rate is a number of at least 0, not {quoted(cell)}.")
+    return rate
+
+
+def _is_iso_date(cell: str) -> bool:
+    return len(cell) >= 10 and cell[4] == cell[7] == "-" and cell[:4].isdigit()
+
+
+def _instant(line: int, cell: str) -> int | float:
+    """Integers stay exact, for nanoseconds. A time without a zone counts as UTC."""
+    try:
+        if is_number(cell):
+            return int(cell) if cell.isdigit() else float(cell.replace(",", "."))
+        moment = datetime.fromisoformat(cell)
+    except ValueError:
+        raise at_line(
+            line, f"{quoted(cell)} is neither a number nor an ISO time such as 2026-01-31 09:30."
+        ) from None
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()

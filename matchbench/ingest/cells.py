@@ -1,0 +1,101 @@
+"""What the text in a cell or a column heading stands for."""
+
+import re
+
+INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")  # as Python would print it: 007 is text
+_WHOLE = re.compile(r"([+-]?[0-9]+)(?:[.,]0*)?")
+_NUMBER = re.compile(r"[+-]?([0-9][0-9.,]*|[.,][0-9]+)([eEdD][+-]?[0-9]+)?")
+_ZERO = re.compile(r"[+-]?(0[0.,]*|[.,]0+)([eEdD][+-]?[0-9]+)?")
+
+# Headings of the two ends of an edge within one set of vertices.
+STARTS = frozenset(
+    "source src from tail start origin sender follower parent citing ego row left".split()
+)
+ENDS = frozenset(
+    "target tgt dst dest destination to head end receiver recipient followee child cited alter "
+    "col column right".split()
+)
+_VERTICES = frozenset("node vertex id name label".split())
+# Headings of kinds of things. Two different ones show a two-sided graph.
+KINDS = frozenset(
+    "online offline user item product customer client buyer seller ad advertiser campaign query "
+    "keyword impression request segment slot worker task job machine server driver rider ride "
+    "student course school project mentor movie film actor author paper book song artist tag "
+    "person people group event member team player plant pollinator host parasite species site "
+    "patient donor doctor hospital applicant candidate position employer employee skill agent "
+    "resource supplier supply demand order courier store gene disease drug word document".split()
+)
+# Headings of columns that are not an end of the edge.
+OTHERS = frozenset(
+    "weight value count rating score cost capacity amount price distance length time timestamp "
+    "date datetime ts index unnamed edge interaction frequency rate".split()
+)
+_FILLER = frozenset("id ids node name label no nr key code vertex".split())
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_zero(cell: str) -> bool:
+    return bool(_ZERO.fullmatch(cell))
+
+
+def whole_number(cell: str) -> int | None:
+    """The value of 7, 007, +7, 7.0 or 7.000e+00."""
+    if len(cell) > 40:
+        return None
+    if found := _WHOLE.fullmatch(cell):
+        return int(found[1])
+    if re.fullmatch(r"[0-9]\.[0-9]+[eE]\+[0-9]{2}", cell) and float(cell).is_integer():
+        return int(float(cell))
+    return None
+
+
+def whole_numbers(cells: list[str]) -> list[int] | None:
+    numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
+    return numbers if len(numbers) == len(cells) else None
+
+
+def undo_float_ids(labels: list[str]) -> list[str]:
+    """Ids exported as 1.0 become 1, but only in a column of nothing but whole numbers."""
+    if not any("." in label or "," in label for label in labels):
+        return labels
+    numbers = whole_numbers(labels)
+    if numbers is None:
+        return labels
+    return [a if a.lstrip("+-").isdigit() else str(b) for a, b in zip(labels, numbers, strict=True)]
+
+
+def label_order(label: str) -> tuple[int, int, str]:
+    """Integers by value, then text alphabetically."""
+    return (0, int(label), "") if INTEGER.fullmatch(label) else (1, 0, label)
+
+
+def heading_word(cell: str) -> str:
+    """The telling word of a heading: `FromNodeId` is `from`, `user_ids` is `user`."""
+    words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+", cell)]
+    words = [word for word in words if word not in _FILLER] or words[:1]
+    for word in words:
+        glued = re.sub(r"(node)?(id|name)?$", "", word, count=1)
+        for form in (word, word.removesuffix("s"), glued):
+            if form in STARTS or form in ENDS or form in OTHERS:
+                return form
+    word = "_".join(word for word in words if len(word) > 1 or len(words) == 1)
+    forms = word, word.removesuffix("s"), word.removesuffix("id"), word.removesuffix("name")
+    return next((form for form in forms if form in KINDS or form in _VERTICES), word)
+
+
+def is_heading(cell: str) -> bool:
+    """A word that people put above a column. `user_17` is a label, but `node1` is a heading."""
+    word = heading_word(cell)
+    if re.search(r"[0-9]", cell) and not re.fullmatch(r"\D+[012]", cell):
+        return False
+    return any(word in words for words in (STARTS, ENDS, _VERTICES, KINDS, OTHERS)) or (
+        word == "type"
+    )
+
+
+def shape(cell: str) -> str:
+    """`u17` and `u4` have one shape."""
+    return re.sub(r"[0-9]+", "0", cell)

@@ -1,0 +1,130 @@
+"""From a file's entries to a type graph, with the paper's two conversions for one vertex set."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from matchbench.errors import MatchbenchError
+from matchbench.graph import Bools, Ints, TypeGraph
+from matchbench.ingest.listing import Listing
+from matchbench.ingest.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Under random-bipartition, `graph` is the duplicated graph that each trial is cut from."""
+
+    graph: TypeGraph
+    format: str
+    conversion: str
+    edge_mode: str
+    counts: dict[str, int]
+    notes: list[str]
+
+
+def convert(listing: Listing, options: ReadOptions) -> Reading:
+    notes = list(listing.notes)
+    conversion = options.convert or ("none" if listing.two_sided else "duplicate")
+    if conversion != "none" and listing.offline_labels is not None:
+        raise MatchbenchError(
+            f"the graph is two-sided already ({listing.two_sided}). Leave out --convert."
+        )
+    if options.convert is None:
+        notes.append(_default_note(listing))
+    apart = listing.offline_labels is not None or (
+        conversion == "none" and not listing.declares_vertices
+    )
+    edge_mode = options.edges or ("as-listed" if listing.directed else "undirected")
+    tails, heads = listing.tails, listing.heads
+    online = offline = listing.labels
+    if listing.offline_labels is not None:
+        offline = listing.offline_labels
+    elif apart:
+        (tails, online), (heads, offline) = _used(tails, online), _used(heads, offline)
+    options.limits.check_vertices(max(len(online), len(offline)), "the graph")
+    loops = 0 if apart else len(np.unique(tails[tails == heads]))
+    mirrored = edge_mode == "undirected" and not apart
+    if mirrored:
+        tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
+    graph = TypeGraph.from_edges(
+        tails,
+        heads,
+        online_labels=_distinct(online, notes),
+        offline_labels=_distinct(offline, notes if apart else []),
+    )
+    options.limits.check_edges(graph.n_edges, "the graph")
+    lonely = graph.online_degrees == 0, graph.offline_degrees == 0
+    counts = {
+        "repeated": len(listing.tails)
+        - ((graph.n_edges + loops) // 2 if mirrored else graph.n_edges),
+        "loops": loops,
+        "isolated": int(sum(map(np.sum, lonely)) if apart else np.sum(lonely[0] & lonely[1])),
+        "zeros": listing.zeros,
+        "ignored_weights": listing.weights,
+    }
+    edge_mode = "as-listed" if apart else edge_mode
+    return Reading(graph, listing.format, conversion, edge_mode, counts, notes)
+
+
+def split_sides(listing: Listing, is_offline: Bools, evidence: str) -> None:
+    """Divide a listing's one vertex set into the two sides that the file declares."""
+    tails, heads = listing.tails, listing.heads
+    if (inside := np.flatnonzero(is_offline[tails] == is_offline[heads])).size:
+        u, v = listing.labels[tails[inside[0]]], listing.labels[heads[inside[0]]]
+        raise MatchbenchError(f"{evidence}, but an edge joins {u!r} and {v!r} of one side.")
+    position = np.where(is_offline, np.cumsum(is_offline), np.cumsum(~is_offline)) - 1
+    backwards = is_offline[tails]
+    listing.tails = position[np.where(backwards, heads, tails)].astype(np.int32)
+    listing.heads = position[np.where(backwards, tails, heads)].astype(np.int32)
+    labels = np.array(listing.labels, dtype=object)
+    listing.labels, listing.offline_labels = list(labels[~is_offline]), list(labels[is_offline])
+    listing.two_sided = evidence
+
+
+def _default_note(listing: Listing) -> str:
+    if listing.two_sided:
+        return f"Read as two-sided, because {listing.two_sided}; the first side is online."
+    return (
+        "The file has one set of vertices, so each was duplicated onto both sides. Alternatives: "
+        "--convert random-bipartition, or --convert none if its two columns are two sides."
+    )
+
+
+def _used(ends: Ints, labels: Sequence[str]) -> tuple[Ints, list[str]]:
+    """One column's ends, renumbered among the labels that occur in it."""
+    occurs = np.zeros(len(labels), dtype=np.bool_)
+    occurs[ends] = True
+    kept = [labels[at] for at in np.flatnonzero(occurs).tolist()]
+    return (np.cumsum(occurs, dtype=np.int32) - 1)[ends], kept
+
+
+def _distinct(labels: Sequence[str], notes: list[str]) -> Sequence[str]:
+    if len(set(labels)) == len(labels):
+        return labels
+    uses = Counter(labels)
+    notes.append("Some vertices share a label, so their positions were added to tell them apart.")
+    return [f"{s} [{at}]" if uses[s] > 1 else s for at, s in enumerate(labels, 1)]
+
+
+def random_bipartition(duplicated: TypeGraph, rng: Generator) -> TypeGraph:
+    """Deal the vertices into an online and an offline half, and keep the edges that run across.
+
+    Both halves stay in the order dealt, so SimpleGreedy's order is random too.
+    """
+    n = duplicated.n_online
+    half = n // 2
+    order = rng.permutation(n)
+    position = np.empty(n, dtype=np.int32)
+    position[order] = np.arange(n)
+    tails, heads = (position[ends] for ends in duplicated.edges())
+    across = (tails < half) & (heads >= half)
+    labels = [duplicated.online_labels[v] for v in order.tolist()]
+    return TypeGraph.from_edges(
+        tails[across],
+        heads[across] - half,
+        online_labels=labels[:half],
+        offline_labels=labels[half:],
+    )

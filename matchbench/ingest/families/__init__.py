@@ -1,0 +1,17 @@
+"""Seeded generators of type graphs."""
+
+from collections.abc import Sequence
+
+from matchbench.errors import MatchbenchError
+from matchbench.ingest.families.model import Family
+from matchbench.ingest.families.parametric import PARAMETRIC
+from matchbench.ingest.families.stand_alone import STAND_ALONE
+
+
+def families(custom: Sequence[Family] = ()) -> dict[str, Family]:
+    """The built-in families and the user's own, by lower-case name."""
+    known: dict[str, Family] = {}
+    for family in (*PARAMETRIC, *STAND_ALONE, *custom):
+        if known.setdefault(family.name.lower(), family) is not family:
+            raise MatchbenchError(f"The family name {family.name!r} is taken. Choose another.")
+    return known

@@ -1,0 +1,95 @@
+"""GraphML and GML, through igraph."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from matchbench.errors import MatchbenchError
+from matchbench.graph import Bools
+from matchbench.ingest.conversions import split_sides
+from matchbench.ingest.listing import Listing
+from matchbench.ingest.options import ReadOptions
+from matchbench.ingest.rows import cell_text
+
+GML_START = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
+_SIDES = {"0": False, "false": False, "1": True, "true": True}
+
+
+def read_graphml(path: Path, options: ReadOptions) -> Listing:
+    import igraph
+
+    text = path.read_text(encoding="utf-8")
+    if "<!ENTITY" in text:
+        raise MatchbenchError("it defines XML entities, which GraphML has no use for.")
+    # The text is UTF-8 by now, whatever its declaration says.
+    text = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
+    return _listing(_parsed(igraph.Graph.Read_GraphML, text), "GraphML")
+
+
+def read_gml(path: Path, options: ReadOptions) -> Listing:
+    import html
+
+    import igraph
+
+    graph = _parsed(igraph.Graph.Read_GML, path.read_text(encoding="utf-8").replace("&", "&amp;"))
+    for key in {"label", "name"} & set(graph.vs.attributes()):
+        graph.vs[key] = [html.unescape(cell_text(value)) for value in graph.vs[key]]
+    return _listing(graph, "GML")
+
+
+def _parsed(reader: Any, text: str) -> Any:
+    import tempfile
+
+    import igraph
+
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        (copy := Path(folder, "graph")).write_text(text, encoding="utf-8")
+        try:
+            return reader(str(copy))
+        except (igraph.InternalError, NotImplementedError) as error:
+            problem = re.sub(r"^Error at \S+ | -- .*$", "", " ".join(str(error).split()))
+            raise MatchbenchError(f"it is cut off or malformed: {problem}") from None
+
+
+def _listing(graph: Any, name: str) -> Listing:
+    tails, heads = np.array(graph.get_edgelist(), dtype=np.int32).reshape(-1, 2).T
+    key = next((key for key in ("weight", "value") if key in graph.es.attributes()), None)
+    values = [text for value in (graph.es[key] if key else []) if (text := cell_text(value))]
+    is_offline = _sides(graph, tails, heads)
+    listing = Listing(
+        format=name,
+        tails=tails,
+        heads=heads,
+        labels=_labels(graph, is_offline),
+        directed=graph.is_directed(),
+        weights=len(values),
+        zeros=values.count("0"),
+    )
+    if is_offline is not None:
+        split_sides(listing, is_offline, "its vertices are marked with their sides")
+    return listing
+
+
+def _labels(graph: Any, is_offline: Bools | None) -> list[str]:
+    """The first attribute that tells apart all the vertices of a side."""
+    sides = [False] * graph.vcount() if is_offline is None else is_offline.tolist()
+    for key in ("label", "name", "id"):
+        if key in graph.vs.attributes():
+            labels = [cell_text(value).strip() for value in graph.vs[key]]
+            if all(labels) and len(set(zip(sides, labels, strict=True))) == len(labels):
+                return labels
+    return list(map(str, range(graph.vcount())))
+
+
+def _sides(graph: Any, tails: np.ndarray, heads: np.ndarray) -> Bools | None:
+    """NetworkX marks sides with `bipartite` and igraph with `type`; every edge must cross."""
+    for key in ("bipartite", "type"):
+        if key in graph.vs.attributes():
+            marks = [_SIDES.get(cell_text(value).lower()) for value in graph.vs[key]]
+            is_offline = np.array(marks, dtype=bool)
+            if None not in marks and np.all(is_offline[tails] != is_offline[heads]):
+                return is_offline
+    return None

@@ -1,0 +1,61 @@
+"""DIMACS: `p KIND VERTICES EDGES`, then `e u v` edges or `a u v` arcs; `asn` files are two-sided."""
+
+import re
+from array import array
+from pathlib import Path
+
+import numpy as np
+
+from matchbench.errors import MatchbenchError
+from matchbench.ingest.cells import is_zero
+from matchbench.ingest.conversions import split_sides
+from matchbench.ingest.declared import check_count, check_size, vertex
+from matchbench.ingest.listing import Listing, at_line, numbered, quoted
+from matchbench.ingest.options import ReadOptions
+from matchbench.ingest.text import numbered_lines
+
+PROBLEM = re.compile(r"p\s+([a-z]+)\s+(\d{1,30})\s+(\d{1,30})$", re.IGNORECASE)
+
+
+def read(path: Path, options: ReadOptions) -> Listing:
+    lines = ((at, line) for at, line in numbered_lines(path) if line and line[0] not in "cC#%")
+    size_line, first = next(lines, (1, ""))
+    if not (problem := PROBLEM.match(first)):
+        raise at_line(size_line, "expected the DIMACS problem line: p KIND VERTICES EDGES.")
+    n, m = int(problem[2]), int(problem[3])
+    check_size(options, size_line, n, m)
+    tails, heads = array("i"), array("i")
+    kinds, named = set(), []
+    weights = zeros = 0
+    for number, line in lines:
+        kind, *cells = line.lower().split()
+        if kind in ("e", "a") and len(cells) >= 2:
+            kinds.add(kind)
+            tails.append(vertex(number, cells[0], n))
+            heads.append(vertex(number, cells[1], n))
+            weights += len(cells) > 2
+            zeros += len(cells) > 2 and is_zero(cells[-1])
+        elif kind == "n" and cells:
+            named.append(vertex(number, cells[0], n))
+        elif kind in ("e", "a", "p") or not (len(kind) == 1 and kind.isalpha()):
+            raise at_line(number, f"expected `e U V` or `a U V`, found {quoted(line)}.")
+    if len(kinds) > 1:
+        raise MatchbenchError("it mixes `e` edges with `a` arcs.")
+    u, v = np.asarray(tails), np.asarray(heads)
+    # Files that list both directions of each edge count either the lines or the edges.
+    mirrored = len(u) == 2 * m and np.array_equal(np.sort(u), np.sort(v))
+    check_count(options, size_line, m, m if mirrored else len(u), "edges")
+    listing = Listing(
+        format="DIMACS",
+        tails=u,
+        heads=v,
+        labels=numbered(n),
+        directed="a" in kinds,
+        weights=weights,
+        zeros=zeros,
+    )
+    if problem[1].lower() == "asn":
+        split_sides(
+            listing, np.isin(np.arange(n), named, invert=True), "it is an assignment problem"
+        )
+    return listing

@@ -1,0 +1,49 @@
+"""The CSV that `matchbench export` writes when it has to list the vertices too."""
+
+import csv
+
+import numpy as np
+
+from matchbench.ingest.listing import Listing, at_line, quoted
+from matchbench.ingest.rows import Sheet
+from matchbench.ingest.text import open_text
+from matchbench.table import undefuse
+
+HEADER = ["online", "offline"]
+
+
+def recognises(sheet: Sheet) -> bool:
+    """The header, and then a row with one end only."""
+    if sheet.path is None or sheet.separator != "," or len(sheet.sample) < 2:
+        return False
+    (_, header), (_, first) = sheet.sample[:2]
+    return header == HEADER and sum(map(bool, first)) == 1
+
+
+def read(sheet: Sheet) -> Listing:
+    """Labels are taken to the letter, and in the order listed."""
+    assert sheet.path is not None
+    sides: tuple[dict[str, int], dict[str, int]] = {}, {}
+    edges = []
+    with open_text(sheet.path) as file:
+        rows = csv.reader(file)
+        next(filter(any, rows))
+        for cells in filter(any, rows):
+            if len(cells) != 2 or (edges and not all(cells)):
+                raise at_line(rows.line_num, f"an edge needs two ends: {quoted(','.join(cells))}.")
+            ends = [
+                side.setdefault(undefuse(cell), len(side))
+                for side, cell in zip(sides, cells, strict=True)
+                if cell
+            ]
+            if len(ends) == 2:
+                edges.append(ends)
+    tails, heads = np.array(edges, dtype=np.int32).reshape(-1, 2).T
+    return Listing(
+        format="matchbench CSV",
+        tails=tails,
+        heads=heads,
+        labels=list(sides[0]),
+        offline_labels=list(sides[1]),
+        two_sided="it lists both sides",
+    )

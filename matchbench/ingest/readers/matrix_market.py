@@ -1,0 +1,133 @@
+"""Matrix Market: coordinate and array files, with the liberties that repositories take."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+
+from matchbench.errors import MatchbenchError
+from matchbench.ingest.cells import is_number, is_zero, whole_numbers
+from matchbench.ingest.declared import check_count, check_size, coordinates
+from matchbench.ingest.listing import Listing, at_line, numbered, quoted
+from matchbench.ingest.options import WHITESPACE, ReadOptions
+from matchbench.ingest.rows import COMMENT_MARKS, text_sheet
+from matchbench.ingest.text import numbered_lines
+
+BANNER = re.compile(r"%+\s*MatrixMarket\b", re.IGNORECASE)
+LABEL_COMMENT = "% matchbench "  # followed by a side and a label in JSON, once for each vertex
+
+
+def read(path: Path, options: ReadOptions) -> Listing:
+    comments: list[tuple[int, str]] = []
+    size_line, sizes = 0, None
+    for number, line in numbered_lines(path):
+        if line.startswith(COMMENT_MARKS):
+            comments.append((number, line))
+        elif line:
+            size_line, sizes = number, whole_numbers(line.split())
+            break
+    banner = next((line.lower().split() for _, line in comments if BANNER.match(line)), [])
+    symmetric = any(word.endswith(("symmetric", "hermitian")) for word in banner)
+    if "array" in banner:
+        if not sizes or len(sizes) != 2:
+            raise at_line(size_line or 1, "expected the size line: ROWS COLUMNS.")
+        return _array(path, size_line, sizes[0], sizes[1], banner, symmetric, options)
+
+    first_line = size_line + 1
+    # Some copies turn the size line into a comment: `% ENTRIES VERTICES`.
+    commented = whole_numbers(comments[-1][1].lstrip("%").split()) if comments else None
+    if commented and len(commented) == 2 and not (sizes and sizes[2:] == commented[:1]):
+        first_line, size_line = comments[-1][0] + 1, comments[-1][0]
+        sizes = [commented[1], commented[1], commented[0]]
+    if not sizes or len(sizes) != 3:
+        raise at_line(size_line or 1, "expected the size line: ROWS COLUMNS ENTRIES.")
+    rows, columns, count = sizes
+    _check_shape(options, size_line, rows, columns, count, symmetric)
+    valued = any(word in banner for word in ("real", "integer", "complex"))
+    sheet = text_sheet(path, WHITESPACE)
+    valued = valued and any(len(cells) > 2 for at, cells in sheet.sample if at == first_line)
+    tails, heads, entries = coordinates(sheet, first_line, (rows, columns), options, valued)
+    check_count(options, size_line, count, len(entries))
+    listing = _listing(tails, heads, rows, columns, symmetric, entries.weights, entries.zeros)
+    _restore_labels(listing, [c for c in comments if c[1].startswith(LABEL_COMMENT)], rows, columns)
+    return listing
+
+
+def _check_shape(
+    options: ReadOptions, line: int, rows: int, columns: int, count: int, symmetric: bool
+) -> None:
+    for side in (rows, columns):
+        check_size(options, line, side, count)
+    if symmetric and rows != columns:
+        raise at_line(line, f"a symmetric matrix cannot be {rows} by {columns}.")
+
+
+def _array(
+    path: Path,
+    size_line: int,
+    rows: int,
+    columns: int,
+    banner: list[str],
+    symmetric: bool,
+    options: ReadOptions,
+) -> Listing:
+    """Values run down each column in turn; a symmetric file has the lower triangle only."""
+    _check_shape(options, size_line, rows, columns, 0, symmetric)
+    skew = "skew-symmetric" in banner
+    parts = 2 if "complex" in banner else 1
+    nonzero = bytearray()
+    for number, line in numbered_lines(path):
+        if number > size_line and not line.startswith(COMMENT_MARKS):
+            for cell in line.split():
+                if not is_number(cell):
+                    raise at_line(number, f"expected a number, found {quoted(cell)}.")
+                nonzero.append(not is_zero(cell))
+    heights = np.arange(rows, 0, -1) - skew if symmetric else np.full(columns, rows)
+    expected = int(heights.sum()) * parts
+    check_count(options, size_line, expected, len(nonzero), "values")
+    places = np.unique(np.flatnonzero(np.frombuffer(nonzero, dtype=np.uint8)[:expected]) // parts)
+    ends = np.cumsum(heights)
+    heads = np.searchsorted(ends, places, side="right")
+    tails = rows - (ends[heads] - places)
+    return _listing(tails, heads, rows, columns, symmetric, len(places), 0)
+
+
+def _listing(
+    tails: np.ndarray,
+    heads: np.ndarray,
+    rows: int,
+    columns: int,
+    symmetric: bool,
+    weights: int,
+    zeros: int,
+) -> Listing:
+    return Listing(
+        format="Matrix Market",
+        tails=tails,
+        heads=heads,
+        labels=numbered(rows),
+        offline_labels=numbered(columns) if rows != columns else None,
+        two_sided="the matrix is rectangular" if rows != columns else None,
+        directed=not symmetric,
+        weights=weights,
+        zeros=zeros,
+    )
+
+
+def _restore_labels(
+    listing: Listing, comments: list[tuple[int, str]], rows: int, columns: int
+) -> None:
+    sides: dict[str, list[str]] = {"online": [], "offline": []}
+    for number, line in comments:
+        side, _, label = line.removeprefix(LABEL_COMMENT).partition(" ")
+        if side in sides:
+            try:
+                sides[side].append(str(json.loads(label)))
+            except ValueError:
+                raise at_line(number, "the label is not valid JSON.") from None
+    if comments:
+        if (len(sides["online"]), len(sides["offline"])) != (rows, columns):
+            raise MatchbenchError("the label comments do not fit the size line. Remove them.")
+        listing.labels, listing.offline_labels = sides["online"], sides["offline"]
+        listing.two_sided = "it labels both sides"

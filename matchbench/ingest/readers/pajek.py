@@ -1,0 +1,107 @@
+"""Pajek networks, one-mode and two-mode.
+
+Read here rather than by igraph, which makes a file that mixes *Arcs and *Edges all one kind.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from matchbench.errors import MatchbenchError
+from matchbench.ingest.cells import is_number, is_zero, whole_numbers
+from matchbench.ingest.conversions import split_sides
+from matchbench.ingest.declared import check_count, check_size, vertex
+from matchbench.ingest.listing import Listing, at_line, numbered, quoted
+from matchbench.ingest.options import WHITESPACE, ReadOptions
+from matchbench.ingest.rows import Row, text_sheet
+
+BANNER = re.compile(r"\*(network|vertices)\b", re.IGNORECASE)
+
+
+def read(path: Path, options: ReadOptions) -> Listing:
+    sections = _sections(path)
+    size_line, heading, vertex_rows = next(sections, (1, [""], []))
+    sizes = whole_numbers(heading[1:3])
+    if heading[0] != "*vertices" or not sizes:
+        raise at_line(size_line, "expected *Vertices and their number.")
+    n, n_online = sizes[0], sum(sizes[1:])
+    check_size(options, size_line, n)
+    if not 0 <= n_online <= n:
+        raise at_line(size_line, f"the first mode cannot have {n_online} of {n} vertices.")
+    names = numbered(n)
+    for number, cells in vertex_rows:
+        if len(cells) > 1 and cells[1]:
+            names[vertex(number, cells[0], n)] = cells[1]
+
+    arcs: list[tuple[int, int]] = []
+    edges: list[tuple[int, int]] = []
+    values: list[str] = []
+    has_links = False
+    for line, (kind, *_), rows in sections:
+        has_links = True
+        links = edges if kind.startswith("*edges") else arcs
+        if kind in ("*arcs", "*edges"):
+            for number, cells in rows:
+                if len(cells) < 2:
+                    raise at_line(number, f"a link needs two vertices: {quoted(cells[0])}.")
+                links.append((vertex(number, cells[0], n), vertex(number, cells[1], n)))
+                values += filter(is_number, cells[2:3])
+        elif kind in ("*arcslist", "*edgeslist"):
+            for number, (first, *others) in rows:
+                links += [(vertex(number, first, n), vertex(number, j, n)) for j in others]
+        elif kind == "*matrix":
+            links += _matrix(line, rows, n_online or n, n - n_online, n_online, options)
+        elif kind == "*vertices":
+            raise at_line(line, "a second network starts here. Put each in its own file.")
+    if not has_links and not options.ignore_declared:
+        raise MatchbenchError(
+            "it ends before any *Edges or *Arcs. Pass --ignore-declared if it has none."
+        )
+    mirrored = [(v, u) for u, v in edges if u != v] if arcs and not n_online else []
+    tails, heads = np.array(arcs + edges + mirrored, dtype=np.int32).reshape(-1, 2).T
+    listing = Listing(
+        format="Pajek",
+        tails=tails,
+        heads=heads,
+        labels=names,
+        directed=bool(arcs),
+        weights=len(values),
+        zeros=sum(map(is_zero, values)),
+    )
+    if n_online:
+        split_sides(listing, np.arange(n) >= n_online, "it is a two-mode network")
+    return listing
+
+
+def _sections(path: Path) -> Iterator[tuple[int, list[str], list[Row]]]:
+    """Each starred heading with its line and rows; a project file's other objects end the list."""
+    current: tuple[int, list[str], list[Row]] | None = None
+    for number, cells in text_sheet(path, WHITESPACE).rows():
+        word = cells[0].lower()
+        if word in ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy"):
+            break
+        if word.startswith("*") and word != "*network":
+            if current:
+                yield current
+            current = number, [word, *cells[1:]], []
+        elif current and not word.startswith(("%", "*")):
+            current[2].append((number, cells))
+    if current:
+        yield current
+
+
+def _matrix(
+    line: int, rows: list[Row], height: int, width: int, first_column: int, options: ReadOptions
+) -> list[tuple[int, int]]:
+    for number, cells in rows:
+        if not all(map(is_number, cells)):
+            raise at_line(number, f"expected numbers, found {quoted(' '.join(cells))}.")
+    cells = [cell for _, row in rows for cell in row]
+    check_count(options, line, height * width, len(cells), "matrix cells")
+    return [
+        (at // width, first_column + at % width)
+        for at, cell in enumerate(cells[: height * width])
+        if not is_zero(cell)
+    ]
