@@ -1,0 +1,1 @@
+"""The database. This is the only code that speaks SQL."""

@@ -1,0 +1,39 @@
+"""Appending whole columns through Arrow."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from matchbench.store.database import Connection
+
+
+def append(
+    connection: Connection, table: str, columns: Mapping[str, Any], **constants: Any
+) -> None:
+    """Insert rows given as NumPy arrays or lists, with the same `constants` in every row."""
+    batch = pa.table({name: _arrow(values) for name, values in columns.items()})
+    extra = "".join(f", ? AS {name}" for name in constants)
+    connection.register("batch", batch)
+    connection.execute(
+        f"INSERT INTO {table} BY NAME SELECT *{extra} FROM batch", list(constants.values())
+    )
+    connection.unregister("batch")
+
+
+def _arrow(values: np.ndarray | Sequence[Any]) -> pa.Array:
+    """Like `pa.array`, which would import pandas: a tenth of a short run's time."""
+    if isinstance(values, np.ndarray):
+        buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+        return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+    present = np.fromiter((value is not None for value in values), bool, len(values))
+    validity = pa.py_buffer(np.packbits(present, bitorder="little"))
+    if not present.any() or isinstance(values[int(present.argmax())], str):
+        encoded = [(value or "").encode(errors="replace") for value in values]
+        offsets = np.cumsum([0, *map(len, encoded)])
+        buffers = [validity, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+        return pa.Array.from_buffers(pa.large_string(), len(values), buffers)
+    numbers = np.array([value or 0 for value in values])
+    kind = pa.from_numpy_dtype(numbers.dtype)
+    return pa.Array.from_buffers(kind, len(values), [validity, pa.py_buffer(numbers)])

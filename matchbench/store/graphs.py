@@ -1,0 +1,135 @@
+"""Storing and loading type graphs."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from matchbench.errors import MatchbenchError, unknown
+from matchbench.graph import TypeGraph
+from matchbench.store.bulk import append
+from matchbench.store.database import Connection, Database, fetch
+
+_EDGES_AT_ONCE = 1 << 21
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a graph came from, and how it was read."""
+
+    source: str
+    format: str
+    conversion: str = "none"
+    edge_mode: str = "as-listed"
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class StoredGraph:
+    graph_id: int
+    graph: TypeGraph
+    conversion: str
+
+    @property
+    def redrawn(self) -> bool:
+        """Each trial cuts a fresh type graph from this one."""
+        return self.conversion == "random-bipartition"
+
+
+def save(
+    db: Database,
+    name: str,
+    graph: TypeGraph,
+    origin: Origin,
+    statistics: Mapping[str, int],
+    replace: bool,
+) -> str:
+    """Store a graph in one transaction, and say whether it was added, replaced or unchanged."""
+    row = {
+        "name": name,
+        **vars(origin),
+        "details": json.dumps(origin.details),
+        "content_hash": graph.content_hash,
+        **statistics,
+    }
+    with db.write() as connection:
+        before = _current(connection, name)
+        if before and all(before[key] == row[key] for key in ("content_hash", "conversion")):
+            return "unchanged"
+        if before and not replace:
+            raise MatchbenchError(
+                f"Another graph is stored as {name!r}. Choose another --name, or pass --replace: "
+                "earlier runs keep the graph they ran on."
+            )
+        connection.execute("UPDATE graphs SET replaced = true WHERE name = ?", [name])
+        discard_unused(connection)
+        [(graph_id,)] = connection.execute(
+            f"INSERT INTO graphs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))}) "
+            "RETURNING graph_id",
+            list(row.values()),
+        ).fetchall()
+        for side, labels in ("online", graph.online_labels), ("offline", graph.offline_labels):
+            columns = {"vertex": np.arange(len(labels)), "label": labels}
+            append(connection, "vertices", columns, graph_id=graph_id, side=side)
+        online, offline = graph.edges()
+        for at in range(0, graph.n_edges, _EDGES_AT_ONCE):
+            part = slice(at, at + _EDGES_AT_ONCE)
+            ends = {"online": online[part], "offline": offline[part]}
+            append(connection, "edges", ends, graph_id=graph_id)
+    return "replaced" if before else "added"
+
+
+def find(db: Database, name: str) -> dict[str, Any]:
+    """The row of the graph that now has this name."""
+    with db.read() as connection:
+        if row := _current(connection, name):
+            return row
+    if known := names(db):
+        raise unknown("graph", name, known)
+    raise MatchbenchError(f"Unknown graph {name!r}: none is stored. See `matchbench ingest`.")
+
+
+def names(db: Database) -> list[str]:
+    return [name for (name,) in db.query("SELECT name FROM graphs WHERE NOT replaced").rows]
+
+
+def load(db: Database, graph_id: int) -> StoredGraph:
+    with db.read() as connection:
+        [(conversion,)] = connection.execute(
+            "SELECT conversion FROM graphs WHERE graph_id = ?", [graph_id]
+        ).fetchall()
+        ends = connection.execute(
+            "SELECT online, offline FROM edges WHERE graph_id = ?", [graph_id]
+        ).fetchnumpy()
+        online_labels, offline_labels = (
+            connection.execute(
+                "SELECT label FROM vertices WHERE graph_id = ? AND side = ? ORDER BY vertex",
+                [graph_id, side],
+            )
+            .to_arrow_table()["label"]
+            .to_pylist()
+            for side in ("online", "offline")
+        )
+    graph = TypeGraph.from_edges(
+        ends["online"], ends["offline"], online_labels=online_labels, offline_labels=offline_labels
+    )
+    return StoredGraph(graph_id, graph, conversion)
+
+
+def load_named(db: Database, name: str) -> StoredGraph:
+    return load(db, find(db, name)["graph_id"])
+
+
+def discard_unused(connection: Connection) -> None:
+    """Drop the replaced graphs that no run refers to."""
+    unused = "SELECT graph_id FROM graphs ANTI JOIN points USING (graph_id) WHERE replaced"
+    for (graph_id,) in connection.execute(unused).fetchall():
+        for table in ("edges", "vertices", "graphs"):
+            connection.execute(f"DELETE FROM {table} WHERE graph_id = ?", [graph_id])
+
+
+def _current(connection: Connection, name: str) -> dict[str, Any] | None:
+    found = connection.execute("SELECT * FROM graphs WHERE name = ? AND NOT replaced", [name])
+    return next(iter(fetch(found).records()), None)

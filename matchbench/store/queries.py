@@ -1,0 +1,137 @@
+"""The questions that commands, reports and the app ask of the database."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from matchbench.store.database import Database
+from matchbench.table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RUN_COLUMNS = (
+    *("graph", "params", "algorithm", "trials", "ratio", "ci_low", "ci_high", "fraction_matched"),
+    *("prepare_ms", "online_ms", "arrival_model", "unfinished", "message", "run_id", "point"),
+)
+
+# What the app calls a point's source: a family, or a stored graph under its own name.
+_SOURCES = """
+    SELECT run_id, point, arrival_model, coalesce(
+        family, name || CASE WHEN replaced THEN ' (replaced, #' || graph_id || ')' ELSE '' END
+    ) AS source
+    FROM points LEFT JOIN graphs USING (graph_id)
+"""
+
+
+def graphs(db: Database) -> Table:
+    return db.query(
+        """
+        SELECT name, online, offline, edges, conversion, edge_mode, format, isolated_online,
+               isolated_offline, max_online_degree, max_offline_degree, components,
+               largest_component, source, details, content_hash, graph_id
+        FROM graphs WHERE NOT replaced ORDER BY name
+        """
+    )
+
+
+def runs(db: Database) -> Table:
+    """Every run with its progress. `state` is as last written: see `runs.history` for the truth."""
+    return db.query(
+        """
+        SELECT run_id, name, state, targets, coalesce(done, 0) AS trials_done,
+               planned AS trials_planned, seed, started_at, updated_at, message, specification,
+               versions
+        FROM runs
+        JOIN (SELECT run_id, sum(trials)::BIGINT AS planned,
+                     string_agg(DISTINCT graph, ', ' ORDER BY graph) AS targets
+              FROM points GROUP BY run_id) USING (run_id)
+        LEFT JOIN (SELECT run_id, count(*) AS done FROM trials GROUP BY run_id) USING (run_id)
+        ORDER BY run_id
+        """
+    )
+
+
+def ranking(db: Database, run_id: int) -> Table:
+    """What `run` prints: each point's algorithms, best first."""
+    return db.query(
+        f"SELECT {', '.join(RUN_COLUMNS)} FROM ratios WHERE run_id = ? "
+        "ORDER BY point, ratio DESC NULLS LAST, algorithm",
+        [run_id],
+    )
+
+
+def trial(db: Database, run_id: int, point: int, number: int) -> Table:
+    return db.query(
+        "SELECT * FROM results WHERE run_id = ? AND point = ? AND trial = ?",
+        [run_id, point, number],
+    )
+
+
+def sources(db: Database) -> Table:
+    """Which runs have results for which family or graph, under which arrival model."""
+    return db.query(
+        f"""
+        SELECT DISTINCT run_id, source, arrival_model
+        FROM ({_SOURCES}) SEMI JOIN trials USING (run_id, point) ORDER BY run_id DESC, source
+        """
+    )
+
+
+def latest_ratios(
+    db: Database, run_ids: Sequence[int], arrival_model: str, source: str | None = None
+) -> pd.DataFrame:
+    """One row for each source, parameter point and algorithm, from the latest run that has it.
+
+    Runs are never pooled: two with one seed hold the same trials.
+    """
+    with db.read() as connection:
+        return connection.execute(
+            f"""
+            WITH chosen AS (
+                SELECT run_id, point, source FROM ({_SOURCES})
+                WHERE arrival_model = $1 AND source = coalesce($2, source)
+            )
+            SELECT * EXCLUDE (n, c, d, tau, kappa, forecast_error)
+            FROM ratios JOIN chosen USING (run_id, point)
+            WHERE run_id IN ({", ".join(str(int(run_id)) for run_id in run_ids) or "NULL"})
+            QUALIFY row_number() OVER (
+                PARTITION BY source, params::VARCHAR, algorithm ORDER BY trials > 0 DESC, run_id DESC
+            ) = 1
+            ORDER BY run_id, point, algorithm
+            """,
+            [arrival_model, source],
+        ).df()
+
+
+def paired_difference(
+    db: Database, run_id: int, point: int, first: str, second: str
+) -> dict[str, Any]:
+    """The first algorithm's ratio less the second's, over the trials that both finished."""
+    [found] = db.query(
+        """
+        WITH here AS (
+            SELECT trial, algorithm, matched, opt FROM results
+            WHERE run_id = $1 AND point = $2 AND matched IS NOT NULL
+        ), pairs AS (
+            SELECT (a.matched - b.matched)::DOUBLE AS x, a.opt::DOUBLE AS y
+            FROM here a JOIN here b USING (trial) WHERE a.algorithm = $3 AND b.algorithm = $4
+        )
+        SELECT count(*) AS trials, sum(x) / nullif(sum(y), 0) AS difference,
+               ratio_margin(count(*), sum(x), sum(y), sum(x * x), sum(x * y), sum(y * y)) AS margin
+        FROM pairs
+        """,
+        [run_id, point, first, second],
+    ).records()
+    return found
+
+
+def columns(db: Database) -> Table:
+    """The schema, the two documented views first."""
+    return db.query(
+        """
+        SELECT table_name, column_name, data_type FROM information_schema.columns
+        ORDER BY table_name NOT IN ('ratios', 'results'), table_name, ordinal_position
+        """
+    )

@@ -1,0 +1,146 @@
+"""Storing runs and their results."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from matchbench.graph import Floats, Ints
+from matchbench.store.bulk import append
+from matchbench.store.database import Connection, Database
+from matchbench.store.graphs import discard_unused
+
+
+class Point(NamedTuple):
+    """One graph, or one family at one setting, with what to run on it."""
+
+    point: int
+    graph: str
+    graph_id: int | None
+    family: str | None
+    params: dict[str, Any]
+    arrival_model: str
+    algorithms: list[str]
+    trials: int
+
+
+class Outcome(NamedTuple):
+    algorithm: str
+    status: str  # ok, skipped, failed or timeout
+    matched: int | None = None
+    prepare_ms: float | None = None
+    online_ms: float | None = None
+    message: str | None = None
+
+
+class Trial(NamedTuple):
+    point: int
+    trial: int
+    graph_hash: str
+    online: int
+    offline: int
+    edges: int
+    arrivals: int
+    opt: int
+    opt_ms: float
+    outcomes: list[Outcome]
+
+
+def create(
+    connection: Connection,
+    name: str | None,
+    seed: int,
+    specification: Mapping[str, Any],
+    versions: Mapping[str, str],
+    points: Sequence[Point],
+) -> int:
+    [(run_id,)] = connection.execute(
+        "INSERT INTO runs (name, state, seed, specification, versions) "
+        "VALUES (?, 'running', ?, ?, ?) RETURNING run_id",
+        [name, seed, json.dumps(specification), json.dumps(versions)],
+    ).fetchall()
+    columns = _columns(Point._fields, points)
+    for key in ("params", "algorithms"):
+        columns[key] = [json.dumps(value) for value in columns[key]]
+    append(connection, "points", columns, run_id=run_id)
+    return int(run_id)
+
+
+def save_arrivals(connection: Connection, model: str, rates: Floats, replay: Ints | None) -> None:
+    """A model's name holds a hash of its contents, so runs can share them."""
+    if connection.execute("SELECT 1 FROM rates WHERE arrival_model = ?", [model]).fetchone():
+        return
+    columns = {"online": np.arange(len(rates)), "rate": rates}
+    append(connection, "rates", columns, arrival_model=model)
+    if replay is not None:
+        steps = {"step": np.arange(len(replay)), "online": replay}
+        append(connection, "replays", steps, arrival_model=model)
+
+
+def load_arrivals(db: Database, model: str) -> tuple[Floats | None, Ints | None]:
+    with db.read() as connection:
+        rates, replay = (
+            connection.execute(
+                f"SELECT {value} FROM {table} WHERE arrival_model = ? ORDER BY {order}", [model]
+            ).fetchnumpy()[value]
+            for table, value, order in [("rates", "rate", "online"), ("replays", "online", "step")]
+        )
+    return np.array(rates) if len(rates) else None, np.array(replay) if len(replay) else None
+
+
+def add_trials(connection: Connection, run_id: int, trials: Sequence[Trial]) -> None:
+    if not trials:
+        return
+    append(connection, "trials", _columns(Trial._fields[:-1], trials), run_id=run_id)
+    outcomes = [(t.point, t.trial, *outcome) for t in trials for outcome in t.outcomes]
+    names = ("point", "trial", *Outcome._fields)
+    append(connection, "outcomes", _columns(names, outcomes), run_id=run_id)
+
+
+def set_state(connection: Connection, run_id: int, state: str, message: str | None = None) -> None:
+    connection.execute(
+        "UPDATE runs SET state = ?, message = ?, updated_at = DEFAULT WHERE run_id = ?",
+        [state, message, run_id],
+    )
+
+
+def rename(db: Database, run_id: int, name: str) -> None:
+    with db.write() as connection:
+        connection.execute("UPDATE runs SET name = ? WHERE run_id = ?", [name, run_id])
+
+
+def delete(db: Database, run_id: int) -> None:
+    with db.write() as connection:
+        for table in ("outcomes", "trials", "points", "runs"):
+            connection.execute(f"DELETE FROM {table} WHERE run_id = ?", [run_id])
+        for table in ("rates", "replays"):
+            connection.execute(
+                f"DELETE FROM {table} WHERE arrival_model NOT IN (SELECT arrival_model FROM points)"
+            )
+        discard_unused(connection)
+
+
+def load_points(db: Database, run_id: int) -> list[Point]:
+    sql = f"SELECT {', '.join(Point._fields)} FROM points WHERE run_id = ? ORDER BY point"
+    return [Point(*row) for row in db.query(sql, [run_id]).rows]
+
+
+def missing_trials(db: Database, run_id: int) -> list[tuple[int, range]]:
+    """The gaps between each point's stored trials."""
+    gaps = db.query(
+        """
+        WITH fences AS (
+            SELECT point, trial FROM trials WHERE run_id = $1
+            UNION ALL SELECT point, trials FROM points WHERE run_id = $1
+        )
+        SELECT point, lag(trial + 1, 1, 0) OVER (PARTITION BY point ORDER BY trial) AS first, trial
+        FROM fences QUALIFY first < trial ORDER BY point, trial
+        """,
+        [run_id],
+    )
+    return [(point, range(first, end)) for point, first, end in gaps.rows]
+
+
+def _columns(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> dict[str, Any]:
+    return dict(zip(names, zip(*rows, strict=True), strict=False))

@@ -1,0 +1,102 @@
+"""Running SQL that a user typed."""
+
+import pickle
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+
+from matchbench.errors import MatchbenchError
+from matchbench.store.database import Busy, Connection, Database, fetch
+from matchbench.table import Table
+
+
+@dataclass(frozen=True)
+class QueryLimits:
+    seconds: float = 10.0
+    megabytes: int = 1024
+    rows: int = 10_000
+
+
+def read_only_query(db: Database, sql: str) -> Table:
+    """For the user's own terminal: the database cannot change, but files can be read and made."""
+    with db.read() as connection:
+        try:
+            if not db.exists() and not _only_reads(connection, sql):
+                raise MatchbenchError(f"{db.path} does not exist, and SQL here is read-only.")
+            return fetch(connection.execute(sql)) if connection.extract_statements(sql) else _none()
+        except duckdb.Error as error:
+            raise MatchbenchError(str(error)) from None
+
+
+def confined_query(db: Database, sql: str, limits: QueryLimits) -> tuple[Table, bool]:
+    """For the app: one SELECT, with no files or network, in a process that can be killed.
+
+    Returns the first rows, and whether there were more.
+    """
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", __name__],
+            input=pickle.dumps((db.path, sql, limits)),
+            capture_output=True,
+            timeout=limits.seconds,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise MatchbenchError(f"The query was stopped after {limits.seconds:g} seconds.") from None
+    answer = pickle.loads(done.stdout) if done.returncode == 0 else _too_large(limits)
+    if isinstance(answer, MatchbenchError):
+        raise answer
+    return Table(answer.columns, answer.rows[: limits.rows]), len(answer.rows) > limits.rows
+
+
+def _none() -> Table:
+    raise MatchbenchError("The query is empty. Try: SELECT * FROM ratios")
+
+
+def _too_large(limits: QueryLimits) -> MatchbenchError:
+    return MatchbenchError(f"The query needs more than its {limits.megabytes} MB of memory.")
+
+
+def _only_reads(connection: Connection, sql: str) -> bool:
+    """PIVOT without an IN list counts as several statements; a read-only file keeps it harmless."""
+    kinds = [statement.type.name for statement in connection.extract_statements(sql)]
+    return kinds in (["SELECT"], ["MULTI"], [])
+
+
+def _answer(path: Path, sql: str, limits: QueryLimits) -> Table | MatchbenchError:
+    try:
+        with Database(path).read(patience=limits.seconds / 2) as connection:
+            connection.execute(
+                f"SET threads = 1; SET memory_limit = '{limits.megabytes}MB';"
+                "SET temp_directory = ''; SET autoload_known_extensions = false;"
+                "SET enable_external_access = false; SET lock_configuration = true"
+            )
+            _cap_memory(limits.megabytes)
+            if not connection.extract_statements(sql):
+                _none()
+            if not _only_reads(connection, sql):
+                return MatchbenchError("Queries here are read-only: write a single SELECT.")
+            return fetch(connection.execute(sql), limits.rows + 1)
+    except (duckdb.OutOfMemoryException, MemoryError):
+        return _too_large(limits)
+    except Busy as error:
+        return MatchbenchError(f"{error} Try again.")
+    except (duckdb.Error, MatchbenchError) as error:
+        return MatchbenchError(str(error))
+
+
+def _cap_memory(megabytes: int) -> None:
+    """DuckDB's own limit covers its buffers, but not one huge string or list."""
+    if sys.platform == "linux":
+        import resource
+
+        in_use = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+        most = in_use + megabytes * 1_250_000
+        resource.setrlimit(resource.RLIMIT_DATA, (most, most))
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(pickle.dumps(_answer(*pickle.load(sys.stdin.buffer))))

@@ -1,0 +1,67 @@
+-- The users' SQL interface, rebuilt after every migration. Columns may be added, never removed.
+
+-- The 97.5% quantile of Student's t: tabulated, then a Cornish-Fisher series good to 0.001.
+CREATE OR REPLACE MACRO t_quantile(df) AS CASE
+    WHEN df < 1 THEN NULL
+    WHEN df <= 4 THEN [12.7062, 4.3027, 3.1824, 2.7764][df]::DOUBLE
+    ELSE 1.959964 + 2.372271 / df + 2.822499 / pow(df, 2) + 2.555850 / pow(df, 3)
+        + 1.589534 / pow(df, 4)
+END;
+
+-- Half the 95% interval of sum(x) / sum(y) over n paired trials, from their sums of products.
+CREATE OR REPLACE MACRO ratio_margin(n, x, y, xx, xy, yy) AS
+    t_quantile(n - 1) / nullif(y, 0)
+    * sqrt(greatest(xx - 2 * xy * (x / nullif(y, 0)) + yy * pow(x / nullif(y, 0), 2), 0)
+           * n / nullif(n - 1, 0));
+
+CREATE OR REPLACE VIEW point_details AS
+SELECT
+    run_id, point, graph, family, points.params, arrival_model, graph_id, conversion,
+    try_cast(points.params ->> 'n' AS DOUBLE) AS n,
+    try_cast(points.params ->> 'c' AS DOUBLE) AS c,
+    try_cast(points.params ->> 'd' AS DOUBLE) AS d,
+    try_cast(points.params ->> 'tau' AS DOUBLE) AS tau,
+    try_cast(points.params ->> 'kappa' AS DOUBLE) AS kappa,
+    try_cast(points.params ->> 'forecast_error' AS DOUBLE) AS forecast_error
+FROM points LEFT JOIN graphs USING (graph_id);
+
+CREATE OR REPLACE VIEW results AS
+SELECT
+    run_id, graph, family, params, trial, algorithm, matched, opt, prepare_ms, online_ms, opt_ms,
+    status, message, arrival_model, arrivals, online, offline, edges, graph_hash,
+    point, graph_id, conversion, n, c, d, tau, kappa, forecast_error
+FROM outcomes JOIN trials USING (run_id, point, trial) JOIN point_details USING (run_id, point);
+
+-- An algorithm is compared with OPT only on the trials that it finished.
+CREATE OR REPLACE VIEW ratios AS
+WITH paired AS (
+    SELECT
+        run_id, point, algorithm, prepare_ms, online_ms, message, edges,
+        matched::DOUBLE AS x,
+        CASE WHEN matched IS NOT NULL THEN opt::DOUBLE END AS y,
+        CASE WHEN matched IS NOT NULL THEN offline::DOUBLE END AS supply
+    FROM outcomes JOIN trials USING (run_id, point, trial)
+), sums AS (
+    SELECT
+        run_id, point, algorithm,
+        count(x) AS trials,
+        count(*) - count(x) AS unfinished,
+        sum(x) / nullif(sum(y), 0) AS ratio,
+        ratio_margin(count(x), sum(x), sum(y), sum(x * x), sum(x * y), sum(y * y)) AS margin,
+        sum(x) / nullif(sum(supply), 0) AS fraction_matched,
+        ratio_margin(count(x), sum(x), sum(supply), sum(x * x), sum(x * supply),
+                     sum(supply * supply)) AS fraction_margin,
+        avg(prepare_ms) AS prepare_ms,
+        avg(online_ms) AS online_ms,
+        avg(edges) AS edges,
+        min(message) AS message
+    FROM paired
+    GROUP BY run_id, point, algorithm
+)
+SELECT
+    run_id, graph, family, params, algorithm, trials, ratio,
+    CASE WHEN margin > ratio THEN 0 ELSE ratio - margin END AS ci_low,
+    CASE WHEN margin > 1 - ratio THEN 1 ELSE ratio + margin END AS ci_high,
+    fraction_matched, prepare_ms, online_ms, arrival_model, unfinished, message,
+    fraction_margin, edges, point, graph_id, conversion, n, c, d, tau, kappa, forecast_error
+FROM sums JOIN point_details USING (run_id, point);
