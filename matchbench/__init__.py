@@ -1,1 +1,54 @@
-__version__ = "0.1.0"
+"""A bench for online bipartite matching. What this module offers is the whole Python interface.
+
+>>> import matchbench
+>>> ratios = matchbench.run("erdos-renyi", params={"c": "1:9:2"}, trials=20)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from matchbench.errors import Interrupted, MatchbenchError
+
+if TYPE_CHECKING:
+    from matchbench.api import *  # noqa: F403
+
+__version__ = "1.0.0"
+__all__ = ["Interrupted", "MatchbenchError"]
+__all__ += [  # noqa: F405
+    "Context",
+    "Policy",
+    "TypeGraph",
+    "add_graph",
+    "algorithm",
+    "delete_run",
+    "export_graph",
+    "family",
+    "generate",
+    "ingest_file",
+    "list_algorithms",
+    "list_families",
+    "list_graphs",
+    "list_runs",
+    "load_graph",
+    "matching",
+    "policy",
+    "rename_run",
+    "report",
+    "reproduce",
+    "resume",
+    "run",
+    "sql",
+    "stop_run",
+    "trial_graph",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Loads the interface on first use, so that `matchbench --help` imports nothing heavy."""
+    if name in __all__:
+        return getattr(import_module("matchbench.api"), name)
+    raise AttributeError(f"module 'matchbench' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -8,6 +8,10 @@ class MatchbenchError(Exception):
     """A mistake in the user's input. The message names the cause and the fix."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """A run was stopped, by Ctrl-C or on request. What it had finished is stored."""
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> MatchbenchError:
     """The error for a name that is not among the valid ones."""
     names = list(valid)

@@ -109,7 +109,7 @@ def select(names: str | Iterable[str], custom: Sequence[Algorithm] = ()) -> list
             continue
         if name.lower() not in spellings:
             labels = [variant.label for variant in forms([*BUILT_IN, *custom])]
-            raise unknown("algorithm", name, [*labels, *GROUPS])
+            raise unknown("algorithm", name, [*labels, *GROUPS, "user"])
         for variant in _with_settings(name, spellings[name.lower()], settings):
             chosen.setdefault(variant.label, variant)
     if not chosen:
@@ -135,6 +135,7 @@ def short_form(variant: Variant) -> str:
 
 def _spellings(custom: Sequence[Algorithm]) -> dict[str, list[Variant]]:
     spellings = {name: forms(members) for name, members in GROUPS.items()}
+    spellings["user"] = forms(custom)
     spellings["all"] += forms(custom)
     for variant in forms([*BUILT_IN, *custom]):
         name = variant.algorithm.name.lower()

@@ -17,6 +17,8 @@ def write_graph(graph: TypeGraph, path: Path) -> None:
     writers = {".csv": _csv, ".mtx": _matrix_market}
     if path.suffix.lower() not in writers:
         raise MatchbenchError(f"Cannot tell the format of {path}: end its name in .csv or .mtx.")
+    if path.exists():
+        raise MatchbenchError(f"{path} exists already. Remove it, or choose another name.")
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(writers[path.suffix.lower()](graph))
 

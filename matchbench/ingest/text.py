@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TextIO
 
 from matchbench.errors import MatchbenchError
@@ -45,6 +46,12 @@ def as_utf8(path: Path, encoding: str | None, scratch: Path, notes: list[str]) -
     except (UnicodeError, LookupError) as error:
         raise MatchbenchError(f"not valid {encoding} ({error}). Try --encoding.") from None
     return copy
+
+
+def decoded(path: Path) -> str:
+    """The whole of a small file."""
+    with TemporaryDirectory() as scratch:
+        return as_utf8(path, None, Path(scratch), []).read_text(encoding="utf-8")
 
 
 def open_text(path: Path) -> TextIO:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,31 +10,9 @@ from matchbench.errors import MatchbenchError, unknown
 from matchbench.graph import TypeGraph
 from matchbench.store.bulk import append
 from matchbench.store.database import Connection, Database, fetch
+from matchbench.store.records import Origin, StoredGraph
 
 _EDGES_AT_ONCE = 1 << 21
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a graph came from, and how it was read."""
-
-    source: str
-    format: str
-    conversion: str = "none"
-    edge_mode: str = "as-listed"
-    details: Mapping[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class StoredGraph:
-    graph_id: int
-    graph: TypeGraph
-    conversion: str
-
-    @property
-    def redrawn(self) -> bool:
-        """Each trial cuts a fresh type graph from this one."""
-        return self.conversion == "random-bipartition"
 
 
 def save(
@@ -103,13 +80,9 @@ def load(db: Database, graph_id: int) -> StoredGraph:
         ends = connection.execute(
             "SELECT online, offline FROM edges WHERE graph_id = ?", [graph_id]
         ).fetchnumpy()
+        ordered = "SELECT label FROM vertices WHERE graph_id = ? AND side = ? ORDER BY vertex"
         online_labels, offline_labels = (
-            connection.execute(
-                "SELECT label FROM vertices WHERE graph_id = ? AND side = ? ORDER BY vertex",
-                [graph_id, side],
-            )
-            .to_arrow_table()["label"]
-            .to_pylist()
+            connection.execute(ordered, [graph_id, side]).fetchnumpy()["label"].tolist()
             for side in ("online", "offline")
         )
     graph = TypeGraph.from_edges(

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,41 +10,7 @@ from matchbench.graph import Floats, Ints
 from matchbench.store.bulk import append
 from matchbench.store.database import Connection, Database
 from matchbench.store.graphs import discard_unused
-
-
-class Point(NamedTuple):
-    """One graph, or one family at one setting, with what to run on it."""
-
-    point: int
-    graph: str
-    graph_id: int | None
-    family: str | None
-    params: dict[str, Any]
-    arrival_model: str
-    algorithms: list[str]
-    trials: int
-
-
-class Outcome(NamedTuple):
-    algorithm: str
-    status: str  # ok, skipped, failed or timeout
-    matched: int | None = None
-    prepare_ms: float | None = None
-    online_ms: float | None = None
-    message: str | None = None
-
-
-class Trial(NamedTuple):
-    point: int
-    trial: int
-    graph_hash: str
-    online: int
-    offline: int
-    edges: int
-    arrivals: int
-    opt: int
-    opt_ms: float
-    outcomes: list[Outcome]
+from matchbench.store.records import Outcome, Point, Trial
 
 
 def create(
@@ -89,11 +55,18 @@ def load_arrivals(db: Database, model: str) -> tuple[Floats | None, Ints | None]
     return np.array(rates) if len(rates) else None, np.array(replay) if len(replay) else None
 
 
-def add_trials(connection: Connection, run_id: int, trials: Sequence[Trial]) -> None:
-    if not trials:
+def add_new_trials(connection: Connection, run_id: int, batch: Sequence[Trial]) -> None:
+    """Batches are stored whole, so one whose first trial is there already is left out."""
+    if (
+        not batch
+        or connection.execute(
+            "SELECT 1 FROM trials WHERE run_id = ? AND point = ? AND trial = ?",
+            [run_id, batch[0].point, batch[0].trial],
+        ).fetchone()
+    ):
         return
-    append(connection, "trials", _columns(Trial._fields[:-1], trials), run_id=run_id)
-    outcomes = [(t.point, t.trial, *outcome) for t in trials for outcome in t.outcomes]
+    append(connection, "trials", _columns(Trial._fields[:-1], batch), run_id=run_id)
+    outcomes = [(t.point, t.trial, *outcome) for t in batch for outcome in t.outcomes]
     names = ("point", "trial", *Outcome._fields)
     append(connection, "outcomes", _columns(names, outcomes), run_id=run_id)
 

@@ -1,0 +1,67 @@
+"""The command line. Commands import what they need when they run, so that each starts quickly."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from matchbench import __version__
+from matchbench.cli import explore, graphs, runs
+from matchbench.errors import MatchbenchError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (*runs.COMMANDS, *graphs.COMMANDS, *explore.COMMANDS):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"matchbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Run online bipartite matching algorithms against the offline optimum.
+
+    Start with `matchbench demo`, then `matchbench ui`.
+    """
+
+
+def main() -> None:
+    log = logging.getLogger("matchbench")
+    log.addHandler(logging.StreamHandler(_CurrentStderr()))
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as cleanly as on Ctrl-C
+    try:
+        app(prog_name="matchbench")
+    except MatchbenchError as error:
+        sys.exit(f"Error: {error}")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: out of memory. Try a smaller graph, or fewer --jobs.")
+
+
+class _CurrentStderr:
+    """The progress bar swaps sys.stderr, so that notes appear above it."""
+
+    def write(self, text: str) -> None:
+        sys.stderr.write(text)
+        sys.stderr.flush()

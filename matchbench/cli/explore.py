@@ -1,0 +1,87 @@
+"""Commands that look at algorithms and results."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from matchbench.cli.options import Db, Format, Output, Plugins, Run, database
+from matchbench.cli.output import show
+
+
+def algorithms(plugins: Plugins = None, output: Output = Format.TABLE, db: Db = None) -> None:
+    """List the algorithms, with each one's model, proven ratio, cost and source."""
+    from matchbench.runs.listings import algorithm_table
+
+    brief = "name", "group", "model", "proven_ratio", "cost", "source"
+    show(algorithm_table(plugins or []), output, brief)
+    if output == Format.TABLE:
+        print(
+            "\nd is a degree, and x a fractional matching: 100 sampled optima unless :samples= or "
+            ":x=natural.\nWrite Name(g) as name-g. --format csv adds short names and options.",
+            file=sys.stderr,
+        )
+
+
+def sql(
+    query: Annotated[
+        str, Argument(metavar="QUERY", help="Start from the views results and ratios.")
+    ],
+    output: Output = Format.TABLE,
+    db: Db = None,
+) -> None:
+    """Run a read-only query."""
+    from matchbench.store.user_sql import read_only_query
+
+    show(read_only_query(database(db), query), output)
+
+
+def matching(
+    run: Run,
+    algorithm: Annotated[str, Option("--algorithm", "-a", help="One of the run's, or OPT.")],
+    trial: Annotated[int, Option(help="From 0.")] = 0,
+    point: Annotated[int, Option(help="From 0; see the column `point` of `ratios`.")] = 0,
+    plugins: Plugins = None,
+    output: Output = Format.TABLE,
+    db: Db = None,
+) -> None:
+    """Print one trial's matching, with your labels."""
+    from matchbench.runs.replay import stored_matching
+
+    show(stored_matching(database(db), run, algorithm, point, trial, plugins or []), output)
+
+
+def report(
+    run: Annotated[str | None, Argument(metavar="[RUN]", help="Default: the latest.")] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write to.")] = Path("report"),
+    at: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=VALUES", help="The parameter values to slice and rank at."),
+    ] = None,
+    algorithms: Annotated[
+        str | None, Option("--algorithms", "-a", help="Only these, with commas between.")
+    ] = None,
+    db: Db = None,
+) -> None:
+    """Write a run's charts (SVG, PNG, PDF) and tables (Markdown, LaTeX, CSV, Parquet)."""
+    from matchbench.runs.experiment import parse_params
+    from matchbench.ui.report import write_report
+
+    for path in write_report(database(db), run, out, parse_params(at or []), algorithms):
+        print(path)
+
+
+def ui(
+    port: Annotated[int, Option(min=1, max=65535)] = 8501,
+    host: Annotated[str, Option(help="The app has no login: keep it on loopback.")] = "127.0.0.1",
+    browser: Annotated[bool, Option(help="Open the app in a browser.")] = True,
+    db: Db = None,
+) -> None:
+    """Open the app."""
+    from matchbench.ui.server import serve
+
+    serve(database(db), host, port, browser)
+
+
+COMMANDS = algorithms, sql, matching, report, ui

@@ -1,0 +1,1 @@
+"""Experiments: plan, seed, execute, resume."""

@@ -1,0 +1,47 @@
+"""Progress on stderr: a bar in a terminal or notebook, and a line now and then in a log."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+log = logging.getLogger("matchbench")
+
+_LINE_EVERY = 10.0  # seconds
+
+
+@contextmanager
+def progress_bar(title: str, done: int, total: int, show: bool) -> Iterator[Callable[[], None]]:
+    """Yields a function to call after each trial."""
+    console = Console(stderr=True)
+    if not show:
+        yield lambda: None
+    elif console.is_terminal or console.is_jupyter:
+        columns = title, BarColumn(), MofNCompleteColumn(), "trials,", TimeRemainingColumn(), "left"
+        with Progress(
+            *columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task(title, total=total, completed=done)
+            yield lambda: bar.advance(task)
+    else:
+        yield _line_printer(title, done, total)
+
+
+def _line_printer(title: str, done: int, total: int) -> Callable[[], None]:
+    began = printed = time.monotonic()
+    before = done
+    log.info("%s: %d/%d trials", title, done, total)
+
+    def advance() -> None:
+        nonlocal done, printed
+        done, now = done + 1, time.monotonic()
+        if now - printed > _LINE_EVERY or done == total:
+            printed = now
+            left = timedelta(seconds=round((now - began) / (done - before) * (total - done)))
+            log.info("%s: %d/%d trials, %s left", title, done, total, left)
+
+    return advance

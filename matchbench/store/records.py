@@ -1,0 +1,65 @@
+"""What the database holds, as Python values. Workers import this, and not DuckDB."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from matchbench.graph import TypeGraph
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a graph came from, and how it was read."""
+
+    source: str
+    format: str
+    conversion: str = "none"
+    edge_mode: str = "as-listed"
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class StoredGraph:
+    graph_id: int
+    graph: TypeGraph
+    conversion: str
+
+    @property
+    def redrawn(self) -> bool:
+        """Each trial cuts a fresh type graph from this one."""
+        return self.conversion == "random-bipartition"
+
+
+class Point(NamedTuple):
+    """One graph, or one family at one setting, with what to run on it."""
+
+    point: int
+    graph: str
+    graph_id: int | None
+    family: str | None
+    params: dict[str, Any]
+    arrival_model: str
+    algorithms: list[str]
+    trials: int
+
+
+class Outcome(NamedTuple):
+    algorithm: str
+    status: str  # ok, skipped, failed or timeout
+    matched: int | None = None
+    prepare_ms: float | None = None
+    online_ms: float | None = None
+    message: str | None = None
+
+
+class Trial(NamedTuple):
+    point: int
+    trial: int
+    graph_hash: str
+    online: int
+    offline: int
+    edges: int
+    arrivals: int
+    opt: int
+    opt_ms: float
+    outcomes: list[Outcome]
