@@ -19,7 +19,7 @@ from matchbench.algorithms.later.stochastic_swor import POISSON_OCS, STOCHASTIC_
 from matchbench.algorithms.later.top_half import TOP_HALF
 from matchbench.algorithms.model import Algorithm, Forecast, Option, Plan
 from matchbench.algorithms.own.least_wanted import LEAST_WANTED
-from matchbench.algorithms.own.lookahead import LOOKAHEAD
+from matchbench.algorithms.own.lookahead import FORESIGHT, LOOKAHEAD
 from matchbench.algorithms.own.online_optimum import ONLINE_OPTIMUM
 from matchbench.algorithms.paper.bahmani_kapralov import BAHMANI_KAPRALOV
 from matchbench.algorithms.paper.brubach import BRUBACH
@@ -55,7 +55,7 @@ LATER = (
     REGULARIZED_GREEDY,
     BALANCED_RULE,
 )
-OWN = (LEAST_WANTED, LOOKAHEAD, ONLINE_OPTIMUM)
+OWN = (LEAST_WANTED, LOOKAHEAD, FORESIGHT, ONLINE_OPTIMUM)
 BUILT_IN = PAPER + LATER + OWN
 GROUPS = {"paper": PAPER, "later": LATER, "own": OWN, "all": BUILT_IN}
 

@@ -5,12 +5,13 @@ from numpy.random import Generator
 
 from matchbench.algorithms.fractional import LP_OPTIONS, brubach_lp, slow_simplex
 from matchbench.algorithms.model import UNMATCHED, Algorithm, Forecast, Plan
-from matchbench.algorithms.solvers.monte_carlo import maximum_matching
+from matchbench.algorithms.solvers.flow import degree_flow
 from matchbench.algorithms.suggestions import (
     Suggest,
     Suggester,
     look_up,
     on_unit_types,
+    slots,
     vertex_under,
 )
 from matchbench.graph import Floats, Ints, Rows, TypeGraph
@@ -20,13 +21,12 @@ from matchbench.kernels import RandomState, kernel, random_state, row, row_value
 def prepare(forecast: Forecast, rng: Generator, *, lp: str) -> Plan:
     def build(graph: TypeGraph) -> Suggester:
         mass = brubach_lp(graph, lp)
-        every_type = np.arange(graph.n_online, dtype=np.int32)
         matchings = []
         for _ in range(2):
-            edges = maximum_matching(graph, every_type, random_state(rng))
-            matchings.append(look_up(graph.indices, edges, UNMATCHED))
-            others = np.isin(np.arange(graph.n_edges), edges, invert=True)
-            graph, mass = graph.subgraph(others), mass[others]
+            used = degree_flow(graph, per_vertex=1, per_edge=1).on_edges > 0
+            online, offline = graph.subgraph(used).edges()
+            matchings.append(look_up(offline, slots(online, graph.n_online, 1), UNMATCHED))
+            graph, mass = graph.subgraph(~used), mass[~used]
 
         def start(rng: Generator) -> Suggest:
             lists = np.column_stack([*matchings, _draw_two(graph.rows, mass, random_state(rng))])
@@ -43,7 +43,7 @@ def _draw_two(graph: Rows, mass: Floats, state: RandomState) -> Ints:
     for i in range(len(drawn)):
         lengths = row_values(graph, mass, i)
         for column in range(2):
-            drawn[i, column] = vertex_under(row(graph, i), lengths, uniform(state) * lengths.sum())
+            drawn[i, column] = vertex_under(row(graph, i), lengths, uniform(state))
     return drawn
 
 

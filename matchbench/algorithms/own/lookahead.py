@@ -1,7 +1,10 @@
-"""Lookahead: take the free neighbour that the remaining arrivals are least likely to need.
+"""Lookahead and Foresight: take the free neighbour that the remaining arrivals need the least.
 
 Every free vertex has a weight. Each type spreads its expected remaining arrivals over its free
 neighbours by weight, and a vertex's weight falls as its load rises.
+
+Lookahead sees only mean loads, so it cannot tell a vertex that one type depends on from one that
+many types hardly need (as on FH). Foresight counts a share s of a type as s · (1 + 4s).
 """
 
 from functools import partial
@@ -15,34 +18,50 @@ from matchbench.graph import Floats, Ints, Longs, Rows
 from matchbench.kernels import kernel, row
 
 _FIRST_ROUNDS, _LATER_ROUNDS, _EVERY = 50, 2, 10
+_DEPENDENCE = 4.0
+_MOST_REFRESHES = 200  # Foresight's; it keeps the cost linear in the edges
 _LEAST_LOAD = 1e-12  # keeps weights finite where nothing is expected
-_MOST_WORK = 10**11  # edges × arrivals
+_MOST_WORK = 10**11  # Lookahead's, in edges × arrivals
 
 
-def prepare(forecast: Forecast, rng: Generator) -> Plan:
-    graph = forecast.graph
-    if (work := graph.n_edges * forecast.horizon) > _MOST_WORK:
+def lookahead(forecast: Forecast, rng: Generator) -> Plan:
+    if (work := forecast.graph.n_edges * forecast.horizon) > _MOST_WORK:
         raise Skip(f"too slow here: edges × arrivals is {work:.1e}, over {_MOST_WORK:.0e}")
-    weights = np.ones(graph.n_offline)
-    _reweigh(graph.rows, forecast.rates, 1.0, weights, _FIRST_ROUNDS)
+    return _plan(forecast, dependence=0.0, every=_EVERY)
+
+
+def foresight(forecast: Forecast, rng: Generator) -> Plan:
+    return _plan(forecast, _DEPENDENCE, every=max(_EVERY, forecast.horizon // _MOST_REFRESHES))
+
+
+def _plan(forecast: Forecast, dependence: float, every: int) -> Plan:
+    model = forecast.graph.rows, forecast.rates, dependence
+    weights = np.ones(forecast.graph.n_offline)
+    _reweigh(*model, 1.0, weights, _FIRST_ROUNDS)
 
     def start(rng: Generator, greedy: bool) -> Matcher:
-        fixed = graph.rows, forecast.rates, forecast.horizon
-        return partial(_match, *fixed, weights.copy(), new_clock())
+        return partial(_match, *model, forecast.horizon, every, weights.copy(), new_clock())
 
     return start
 
 
 @kernel
 def _match(
-    graph: Rows, rates: Floats, horizon: int, weights: Floats, clock: Longs, arrivals: Ints
+    graph: Rows,
+    rates: Floats,
+    dependence: float,
+    horizon: int,
+    every: int,
+    weights: Floats,
+    clock: Longs,
+    arrivals: Ints,
 ) -> Ints:
     """A taken vertex has weight 0."""
     matching = np.empty_like(arrivals)
     for step, i in enumerate(arrivals):
         left = 1 - share_gone(clock, horizon)
-        if clock[0] % _EVERY == 0:
-            _reweigh(graph, rates, left, weights, np.int64(_LATER_ROUNDS))
+        if clock[0] % every == 0 and left > 0:
+            _reweigh(graph, rates, dependence, left, weights, np.int64(_LATER_ROUNDS))
         best, greatest = UNMATCHED, 0.0
         for j in row(graph, i):
             if weights[j] > greatest:
@@ -54,25 +73,36 @@ def _match(
 
 
 @kernel
-def _reweigh(graph: Rows, rates: Floats, left: float, weights: Floats, rounds: int) -> None:
+def _reweigh(
+    graph: Rows, rates: Floats, dependence: float, left: float, weights: Floats, rounds: int
+) -> None:
     for _ in range(rounds):
-        demand = np.zeros(len(weights))
+        load = np.zeros(len(weights))
         for i in range(len(rates)):
             neighbours, total = row(graph, i), 0.0
             for j in neighbours:
                 total += weights[j]
             if total > 0:
+                expected, scale = left * rates[i], 1 / total
                 for j in neighbours:
-                    demand[j] += left * rates[i] / total
+                    share = weights[j] * scale
+                    load[j] += expected * share * (1 + dependence * share)
         for j, weight in enumerate(weights):
             if weight > 0:
-                weights[j] = weight**0.9 / np.sqrt(max(weight * demand[j], _LEAST_LOAD))
+                weights[j] = weight**0.9 / np.sqrt(max(load[j], _LEAST_LOAD))
 
 
 LOOKAHEAD = Algorithm(
     name="Lookahead",
-    prepare=prepare,
+    prepare=lookahead,
     model="known i.i.d.",
     cost="two passes over the edges every ten arrivals",
+    source="matchbench",
+)
+FORESIGHT = Algorithm(
+    name="Foresight",
+    prepare=foresight,
+    model="known i.i.d.",
+    cost="at most about 500 passes over the edges in all",
     source="matchbench",
 )
