@@ -35,6 +35,10 @@ class Table:
     def select(self, *columns: str) -> Table:
         return Table.from_records(columns, self.records())
 
+    def flattened(self) -> Table:
+        """With text in place of every value that is not a plain scalar."""
+        return Table(self.columns, [list(map(_flat, row)) for row in self.rows])
+
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
@@ -79,10 +83,16 @@ def params_text(params: Mapping[str, Any]) -> str:
     return " ".join(f"{key}={value}" for key, value in params.items())
 
 
+def _flat(value: Any) -> Any:
+    plain = _plain(value)
+    if isinstance(plain, dict | list) or (isinstance(plain, int) and abs(plain) >= 2**63):
+        return json.dumps(plain, ensure_ascii=False)
+    return plain
+
+
 def _csv_cell(value: Any) -> Any:
-    if isinstance(value, dict | list):
-        return json.dumps(_plain(value), ensure_ascii=False)
-    return defuse(value) if isinstance(value, str) else value
+    flat = value if isinstance(value, float) else _flat(value)
+    return defuse(flat) if isinstance(flat, str) else flat
 
 
 def _plain(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import csv
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -101,6 +102,23 @@ def beside_published(db: Database, run_id: int, part: str) -> Table:
             experiment=part, published=figure, difference=row["ratio"] - figure if both else None
         )
     return Table.from_records([*ranking.columns, "experiment", "published", "difference"], records)
+
+
+def published_cells(db: Database, part: str, run_ids: Sequence[int]) -> Table:
+    """Every cell of a published table, with our figure from the latest of these runs to have it."""
+    ours = {
+        (row["graph"], row["algorithm"].partition(":")[0]): row
+        for run_id in sorted(run_ids)
+        for row in beside_published(db, run_id, part).records()
+        if row["difference"] is not None
+    }
+    cells = (
+        ours.get((graph, name), {"graph": graph, "published": figure}) | {"algorithm": name}
+        for (table, graph, name), figure in published().items()
+        if table == part
+    )
+    columns = "graph", "algorithm", "trials", "ratio", "published", "difference"
+    return Table.from_records(columns, cells)
 
 
 @cache

@@ -53,6 +53,10 @@ def runs(db: Database) -> Table:
     )
 
 
+def run_names(db: Database) -> dict[int, str | None]:
+    return {run_id: name for run_id, name in db.query("SELECT run_id, name FROM runs").rows}
+
+
 def ranking(db: Database, run_id: int) -> Table:
     """What `run` prints: each point's algorithms, best first."""
     return db.query(
@@ -70,11 +74,15 @@ def trial(db: Database, run_id: int, point: int, number: int) -> Table:
 
 
 def sources(db: Database) -> Table:
-    """Which runs have results for which family or graph, under which arrival model."""
+    """Which runs have results for which family or graph, under which arrival model.
+
+    The latest run comes first, and within a run the source with the most points.
+    """
     return db.query(
         f"""
-        SELECT DISTINCT run_id, source, arrival_model
-        FROM ({_SOURCES}) SEMI JOIN trials USING (run_id, point) ORDER BY run_id DESC, source
+        SELECT run_id, source, arrival_model
+        FROM ({_SOURCES}) SEMI JOIN trials USING (run_id, point)
+        GROUP BY ALL ORDER BY run_id DESC, count(*) DESC, source
         """
     )
 

@@ -40,7 +40,7 @@ def brubach_lp_by_simplex(graph: TypeGraph) -> Floats:
     rows = [list(range(a, b)) for a, b in pairwise(graph.indptr.tolist())]
     degrees = graph.offline_degrees
     later_edges = [edge for edges in rows for edge in edges[_FIRST_EDGES:]]
-    with _CBC_LOCK, _stdout_discarded():
+    with _CBC_LOCK, stdout_discarded():
         program = _PackingProgram(graph.n_edges, EDGE_BOUND)
         program.limit((edges for edges in rows + stars if edges), 1.0)
         if (degrees * (degrees - 1) // 2).sum() <= _MOST_PAIRS_PER_EDGE * graph.n_edges:
@@ -108,7 +108,7 @@ class _PackingProgram:
 
 
 @contextmanager
-def _stdout_discarded() -> Iterator[None]:
+def stdout_discarded() -> Iterator[None]:
     """CBC prints to file descriptor 1 whatever its log level, which would corrupt CSV output."""
     sys.stdout.flush()
     saved = os.dup(1)

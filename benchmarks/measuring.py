@@ -1,0 +1,92 @@
+"""Timing, peak memory, and the unit that makes times comparable across machines."""
+
+import csv
+import json
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from matchbench.graph import Ints, TypeGraph
+from matchbench.ingest.families import families
+
+Rows = Iterator[dict[str, Any]]
+DATA = Path(__file__).parents[2] / "shared" / "data" / "paper"
+
+# A child starts with its parent's peak memory, so a small process in between does the measuring.
+_MEASURE = """
+import json, os, resource, subprocess, sys, time
+if sys.argv[1] == "1" and hasattr(os, "sched_setaffinity"):
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+began = time.perf_counter()
+done = subprocess.run(sys.argv[2:], capture_output=True, text=True)
+if done.returncode:
+    sys.exit(done.stderr)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([time.perf_counter() - began, peak / 1e9, done.stdout]))
+"""
+
+
+class Process(NamedTuple):
+    seconds: float
+    gigabytes: float
+    output: str
+
+    def rows(self) -> list[dict[str, str]]:
+        return list(csv.DictReader(self.output.splitlines()))
+
+
+def command(folder: Path, *arguments: object, one_core: bool = True) -> Process:
+    """Measure a whole `matchbench` process, working in the folder."""
+    line = [sys.executable, "-m", "matchbench", *map(str, arguments)]
+    measured = subprocess.check_output(
+        [sys.executable, "-c", _MEASURE, str(int(one_core)), *line], cwd=folder
+    )
+    return Process(*json.loads(measured))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def graph_of(family: str, **params: Any) -> TypeGraph:
+    chosen = families()[family]
+    return chosen.generate(chosen.checked(params), np.random.default_rng(0))
+
+
+def arrivals_for(graph: TypeGraph, seed: int = 0) -> Ints:
+    return np.random.default_rng(seed).integers(graph.n_online, size=graph.n_online, dtype=np.int32)
+
+
+def unit() -> float:
+    """Seconds for SciPy to match one instance of Erdős-Rényi with n = 1000 and c = 4.9."""
+    graph = graph_of("erdos-renyi", n=1000, c=4.9)
+    matrix, samples = graph.to_scipy(), [arrivals_for(graph, seed) for seed in range(300)]
+    return seconds(lambda: [maximum_bipartite_matching(matrix[a]) for a in samples]) / len(samples)
+
+
+def in_units(work: Callable[[], object], count: int, repeats: int = 5) -> tuple[float, float]:
+    """The median cost of one of `count` items, in units and ms; the unit is timed beside each."""
+    work()
+    pairs = [(seconds(work) / count, unit()) for _ in range(repeats)]
+    units = statistics.median(cost / each for cost, each in pairs)
+    return units, 1000 * statistics.median(cost for cost, _ in pairs)
+
+
+def print_table(rows: Iterable[dict[str, Any]]) -> None:
+    """Rows are printed as they come; other columns start another table."""
+    columns: list[str] = []
+    for row in rows:
+        if list(row) != columns:
+            print("\n" * bool(columns) + f"| {' | '.join(row)} |\n|{'---|' * len(row)}")
+            columns = list(row)
+        cells = (f"{v:.3g}" if isinstance(v, float) else str(v) for v in row.values())
+        print(f"| {' | '.join(cells)} |", flush=True)

@@ -1,0 +1,52 @@
+"""The paper's sizes: single trials, whole commands, and two cores against one."""
+
+import statistics
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import matchbench
+from benchmarks.measuring import DATA, Rows, command, graph_of, in_units, unit
+from matchbench.algorithms.catalogue import select
+from matchbench.algorithms.model import Forecast
+from matchbench.algorithms.solvers.monte_carlo import expected_matching
+
+
+def trials(folder: Path) -> Rows:
+    yield {"Work": "The unit", "Units": 1.0, "ms": 1000 * unit(), "Target": ""}
+    paper = [variant.label for variant in select("paper")]
+    rest = [label for label in paper if not label.startswith("Brubach")]
+    for work, labels, count, target in [
+        ("One trial, the `paper` group, stored", paper, 30, 250),
+        ("The same without BrubachEtAl", rest, 100, 50),
+    ]:
+        run = partial(matchbench.run, "erdos-renyi", algorithms=labels, trials=count, jobs=1)
+        units, ms = in_units(partial(run, progress=False, db=folder / "trials.duckdb"), count)
+        yield {"Work": work, "Units": units, "ms": ms, "Target": target}
+    forecast, rng = Forecast.uniform(graph_of("erdos-renyi")), np.random.default_rng(0)
+    units, ms = in_units(lambda: expected_matching(forecast, rng, 2000), 2000)
+    yield {"Work": "One Monte Carlo matching", "Units": units, "ms": ms, "Target": 0.3}
+
+
+def commands(folder: Path) -> Rows:
+    lines: list[tuple[list[str], float]] = [(["--help"], 0.3)]
+    if (file := DATA / "socfb-Caltech36.txt").exists():
+        command(folder, "ingest", file, "--name=Caltech36", "--edges=as-listed")
+        lines.append((["run", "Caltech36"], 4))
+    else:
+        print(f"`run Caltech36` is left out: {file} is missing.\n")
+    for line, target in [*lines, (["graphs"], 0.7), (["sql", "FROM ratios"], 0.7)]:
+        median = statistics.median(command(folder, *line).seconds for _ in range(5))
+        yield {"Command": f"`{' '.join(line)}`", "Seconds": median, "Target": target}
+
+
+def cores(folder: Path) -> Rows:
+    sweep = "run", "erdos-renyi", "-p", "c=1:10:1", "--trials=50"
+    command(folder, "run", "erdos-renyi", "--trials=1")
+    one, two = (command(folder, *sweep, f"--jobs={jobs}", one_core=jobs == 1) for jobs in (1, 2))
+    yield {
+        "One core (s)": one.seconds,
+        "Two (s)": two.seconds,
+        "Speed-up": one.seconds / two.seconds,
+    }

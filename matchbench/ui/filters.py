@@ -1,0 +1,60 @@
+"""The sidebar filters that Explore and Compare share."""
+
+import pandas as pd
+import streamlit as st
+
+from matchbench.runs import runner
+from matchbench.runs.background import resume_in_background
+from matchbench.runs.demo import demo_experiment
+from matchbench.runs.history import list_runs
+from matchbench.store import queries
+from matchbench.store.database import Database
+from matchbench.ui import widgets
+from matchbench.ui.results import Results
+
+
+def choose_model() -> tuple[str, pd.DataFrame] | None:
+    """An arrival model and its sources; models are never mixed. None if there are no results."""
+    sources = widgets.sources()
+    if sources.empty:
+        _offer_demo()
+        return None
+    with st.sidebar:
+        models = sorted(sources["arrival_model"].unique())
+        model = widgets.choose("Arrival model", models, "model", default="iid")
+    return model, sources[sources["arrival_model"] == model]
+
+
+def choose_runs(sources: pd.DataFrame) -> list[int]:
+    ids = sorted(set(sources["run_id"]), reverse=True)
+    names = queries.run_names(Database())
+    runs = {f"{run_id} {names.get(run_id) or ''}".strip(): run_id for run_id in ids}
+    with st.sidebar:
+        chosen = widgets.choose_some("Runs", list(runs), "run", "The latest of each result")
+    return [runs[text] for text in chosen] or ids
+
+
+def choose_algorithms(results: Results) -> Results:
+    with st.sidebar:
+        chosen = widgets.choose_some("Algorithms", results.algorithms, "algorithm", "All")
+    return results.only("algorithm", chosen) if chosen else results
+
+
+def _offer_demo() -> None:
+    db = Database()
+    if any(run["state"] == "running" for run in list_runs(db).records()):
+        _wait_for_results()
+        return
+    st.info("This database has no results yet. The demo takes under a minute and needs no data.")
+    if st.button("Run the demo", type="primary"):
+        with st.spinner("Starting the demo"):
+            resume_in_background(db, runner.record(db, demo_experiment(db)))
+        st.rerun()
+
+
+@st.fragment(run_every=1)
+def _wait_for_results() -> None:
+    running = [run for run in list_runs(Database()).records() if run["state"] == "running"]
+    if not running or not widgets.sources().empty:
+        st.rerun()
+    st.info("A run has started. Its first results will appear here, and Runs shows its progress.")

@@ -1,0 +1,81 @@
+"""Explore: one family or graph, sliced by parameter and algorithm."""
+
+from typing import Any
+
+import streamlit as st
+
+from matchbench.table import params_text
+from matchbench.ui import charts, filters, widgets
+from matchbench.ui.results import Results
+
+
+def page() -> None:
+    st.header("Explore")
+    if (found := filters.choose_model()) is None:
+        return
+    model, sources = found
+    with st.sidebar:
+        names = list(sources["source"].unique())
+        source = widgets.choose("Family or graph", sorted(names), "source", default=names[0])
+    run_ids = filters.choose_runs(sources[sources["source"] == source])
+    everything = widgets.load_results(run_ids, model, source)
+    results = filters.choose_algorithms(everything)
+    with st.sidebar:
+        metric = widgets.choose_titled("Measure", charts.METRICS, "measure")
+        axis = widgets.choose("Horizontal axis", results.axes, "axis") if results.axes else None
+        fixed = _choose_slice(results, axis)
+
+    line = results.at(fixed)
+    if line.frame[metric].isna().all():
+        st.info("Nothing to draw: these algorithms have no results here, or OPT is zero.")
+    elif axis is None:
+        _ranking(line, metric)
+    else:
+        title = f"{source} {params_text(fixed)}"
+        widgets.show_chart(charts.curves(line, axis, metric, title), f"{source} by {axis}")
+        at = _slider(f"Ranking at {axis}", line, axis)
+        _ranking(line.at({axis: at}), metric)
+        if others := [key for key in results.axes if key != axis]:
+            rest = {key: value for key, value in fixed.items() if key != others[0]}
+            _heat_map(results.at(rest), axis, others[0], metric)
+    st.subheader("Rows")
+    widgets.show_table(line.table(), f"{source} ratios")
+
+
+def _choose_slice(results: Results, axis: str | None) -> dict[str, Any]:
+    """Each choice narrows the next, so the slice is never empty."""
+    fixed: dict[str, Any] = {}
+    for key in results.varied:
+        if key != axis:
+            left = results.at(fixed)
+            fixed[key] = widgets.choose(key, left.values(key), f"at_{key}", left.typical(key))
+    return fixed
+
+
+def _slider(label: str, results: Results, key: str) -> Any:
+    values = {str(value): value for value in results.values(key)}
+    if len(values) == 1:
+        return results.typical(key)
+    text = st.select_slider(
+        widgets.plain(label),
+        list(values),
+        str(results.typical(key)),
+        key=f"rank_{key}",
+        bind="query-params",
+    )
+    return values[text]
+
+
+def _ranking(point: Results, metric: str) -> None:
+    where = point.frame["where"].iloc[0]
+    if point.frame[metric].notna().any():
+        widgets.show_chart(charts.ranking(point, metric, where), f"{where} ranking")
+    for row in point.frame[point.frame["unfinished"] > 0].itertuples():
+        note = f"{row.algorithm} has no result in {row.unfinished} trials: {row.message}"
+        st.caption(widgets.plain(note))
+
+
+def _heat_map(plane: Results, across: str, up: str, metric: str) -> None:
+    label = widgets.choose("Heat map of", plane.algorithms, "heat", default="Ranking")
+    chart = charts.heat_map(plane.only("algorithm", [label]), across, up, metric, label)
+    widgets.show_chart(chart, f"{label} heat map")

@@ -1,0 +1,161 @@
+"""Graphs: look at them, step through a trial, and add more."""
+
+import streamlit as st
+
+from matchbench.algorithms import catalogue
+from matchbench.errors import MatchbenchError
+from matchbench.graph import TypeGraph
+from matchbench.ingest.families import families
+from matchbench.ingest.options import CONVERSIONS, DELIMITERS, EDGE_MODES, FORMATS, ReadOptions
+from matchbench.ingest.sources import default_name
+from matchbench.runs import library
+from matchbench.runs.experiment import Experiment, Sweep
+from matchbench.runs.planning import plan
+from matchbench.runs.replay import OPT, Replay
+from matchbench.store import graphs, queries
+from matchbench.store.database import Database
+from matchbench.table import Table
+from matchbench.ui import graph_charts, widgets
+
+_MOST_TO_STEP = 40  # vertices a side
+_YES_OR_NO = {"yes": True, "no": False}
+
+
+def page() -> None:
+    st.header("Graphs")
+    look, step, upload, generate = st.tabs(["Stored", "Step through a trial", "Upload", "Generate"])
+    # Adding comes first, so that the other tabs already show what was added.
+    with upload, widgets.messages():
+        _upload()
+    with generate, widgets.messages():
+        _generate()
+    stored = queries.graphs(Database())
+    with look, widgets.messages():
+        _look(stored)
+    with step, widgets.messages():
+        _step_through(stored)
+
+
+def _look(stored: Table) -> None:
+    if not stored.rows:
+        st.info("No graph is stored yet. Upload or generate one.")
+        return
+    widgets.show_table(stored.to_frame().drop(columns=["details", "content_hash"]), "graphs")
+    by_name = {row["name"]: row for row in stored.records()}
+    row = by_name[widgets.choose("Graph", list(by_name), "graph")]
+    for note in row["details"].get("notes", []):
+        st.caption(widgets.plain(note))
+    graph = _graph(str(Database().path), row["graph_id"], row["content_hash"])
+    left, right = st.columns(2)
+    with left:
+        widgets.show_chart(graph_charts.degrees(graph), f"{row['name']} degrees")
+    with right:
+        widgets.show_chart(graph_charts.adjacency(graph), f"{row['name']} adjacency", stretch=False)
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _graph(path: str, graph_id: int, content_hash: str) -> TypeGraph:
+    return graphs.load(Database(path), graph_id).graph
+
+
+def _step_through(stored: Table) -> None:
+    small = [
+        row["name"]
+        for row in stored.records()
+        if row["edges"] and max(row["online"], row["offline"]) <= _MOST_TO_STEP
+    ]
+    if not small:
+        st.info(f"This needs a stored graph with at most {_MOST_TO_STEP} vertices a side.")
+        return
+    labels = [variant.label for variant in catalogue.select("all")]
+    columns = st.columns(4)
+    with columns[0]:
+        name = widgets.choose("Small graph", small, "small")
+    with columns[1]:
+        first = widgets.choose("First algorithm", labels, "first", default="SimpleGreedy")
+    with columns[2]:
+        second = widgets.choose("Second algorithm", labels, "second", default="LeastWanted")
+    trial = columns[3].number_input("Trial", min_value=0, key="trial", bind="query-params")
+    job = plan(Database(), Experiment(sweeps=[Sweep(target=name, algorithms=[first, second])]))
+    replay = Replay.of(job, 0, trial)
+    matchings = {label: replay.matching(label) for label in (first, second, OPT)}
+    count = len(replay.arrivals)
+    seen = st.slider(
+        "Arrivals so far", 0, max(count, 1), min(count, 1), key="seen", bind="query-params"
+    )
+    st.caption(
+        "Arrivals are on the left and offline vertices on the right. Grey lines are the latest "
+        "arrival's neighbours. OPT knows every arrival in advance."
+    )
+    chart = graph_charts.trial_step(replay.forecast.graph, replay.arrivals, matchings, seen)
+    widgets.show_chart(chart, f"{name} trial", stretch=False)
+
+
+def _upload() -> None:
+    with st.form("upload"):
+        file = st.file_uploader("A graph file or an archive")
+        name = st.text_input("Name", placeholder="From the file's name")
+        left, right = st.columns(2)
+        convert = left.selectbox("--convert", CONVERSIONS, None, placeholder="Detect")
+        edges = right.selectbox("--edges", EDGE_MODES, None, placeholder="Detect")
+        with st.expander("For a file that leaves something open"):
+            left, right = st.columns(2)
+            choices = {
+                key: left.selectbox(
+                    f"--{key.replace('_', '-')}", options, None, placeholder="Detect"
+                )
+                for key, options in [
+                    ("input_format", FORMATS),
+                    ("delimiter", tuple(DELIMITERS)),
+                    ("header", tuple(_YES_OR_NO)),
+                    ("comments", tuple(_YES_OR_NO)),
+                ]
+            }
+            texts = {
+                k: right.text_input(f"--{k}") for k in ("columns", "encoding", "sheet", "member")
+            }
+            ignore_declared = st.checkbox("--ignore-declared")
+        replace = st.checkbox("Replace a graph of the same name")
+        if not st.form_submit_button("Store the file", type="primary"):
+            return
+    if file is None:
+        raise MatchbenchError("Choose a file first.")
+    options = ReadOptions(
+        convert=convert,
+        edges=edges,
+        input_format=choices["input_format"],
+        delimiter=choices["delimiter"],
+        header=_YES_OR_NO.get(choices["header"] or ""),
+        comments=_YES_OR_NO.get(choices["comments"] or ""),
+        columns=texts["columns"] or None,
+        encoding=texts["encoding"] or None,
+        sheet=texts["sheet"] or None,
+        member=texts["member"] or None,
+        ignore_declared=ignore_declared,
+    )
+    with widgets.saved(file) as path:
+        chosen = name or default_name(file.name)
+        summary = library.ingest(Database(), str(path), options, chosen, replace, file.name)
+    _stored(summary)
+    widgets.show_table(Table.from_records(library.SUMMARY_COLUMNS, [summary]).to_frame(), "summary")
+
+
+def _generate() -> None:
+    family = families()[st.selectbox("Family", list(families()))]
+    st.caption(widgets.plain(family.summary))
+    with st.form("generate"):
+        *columns, last = st.columns(len(family.parameters) + 1)
+        given = {
+            key: column.text_input(key, str(parameter.default), key=f"{family.name} {key}")
+            for column, (key, parameter) in zip(columns, family.parameters.items(), strict=True)
+        }
+        seed = last.number_input("Seed", min_value=0)
+        name = st.text_input("Name of the graph", placeholder="From the parameters")
+        if not st.form_submit_button("Generate", type="primary"):
+            return
+    _stored(library.generate(Database(), family.name, given, name or None, seed))
+
+
+def _stored(summary: library.Summary) -> None:
+    sizes = "{online:,} online, {offline:,} offline, {edges:,} edges".format(**summary)
+    st.success(widgets.plain(f"{summary['name']}: {summary['status']} ({sizes})."))

@@ -1,0 +1,146 @@
+"""The pieces that pages are made of. Users' text reaches Markdown only through `plain`."""
+
+import logging
+import re
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from matchbench.errors import MatchbenchError
+from matchbench.store import queries
+from matchbench.store.database import Database
+from matchbench.ui import exports
+from matchbench.ui.charts import Chart
+from matchbench.ui.results import Results
+
+_MOST_ROWS_SHOWN = 5000
+
+
+def plain(text: object) -> str:
+    """Markdown that shows exactly this text. A word joiner keeps `:x:` and URLs from turning."""
+    escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", str(text))
+    return re.sub(r"(?<=\\:)(?=\S)|(?<=www)(?=\\\.)", "\u2060", escaped).replace("\n", "  \n")
+
+
+class _Notes(logging.Handler):
+    """Shows what this browser tab's own thread logs."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self._thread = threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread and not getattr(record, "shown", False):
+            record.shown = True
+            (st.warning if record.levelno > logging.INFO else st.info)(plain(record.getMessage()))
+
+
+@contextmanager
+def messages() -> Iterator[None]:
+    """Show notes, and a user's mistake as a message in place of the rest of the block."""
+    log, notes = logging.getLogger("matchbench"), _Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
+    try:
+        yield
+    except MatchbenchError as error:
+        st.error(plain(error))
+    finally:
+        log.removeHandler(notes)
+
+
+def choose(label: str, options: Sequence[Any], key: str, default: Any = None) -> Any:
+    """A select box whose choice lives in the URL."""
+    by_text = {str(option): option for option in options}
+    texts = list(by_text)
+    index = texts.index(str(default)) if str(default) in by_text else 0
+    return by_text[st.selectbox(plain(label), texts, index, key=key, bind="query-params")]
+
+
+def choose_titled(label: str, titles: dict[str, str], key: str) -> str:
+    return {title: name for name, title in titles.items()}[
+        choose(label, list(titles.values()), key)
+    ]
+
+
+def choose_some(label: str, options: Sequence[str], key: str, otherwise: str) -> list[str]:
+    """A multiple choice in the URL, which starts empty; `otherwise` says what that means."""
+    return st.multiselect(label, options, key=key, bind="query-params", placeholder=otherwise)
+
+
+def show_chart(
+    chart: Chart, name: str, stretch: bool = True, rows: pd.DataFrame | None = None
+) -> None:
+    """A chart that is a table in colour also offers its `rows`."""
+    if stretch:  # the plot keeps its height, whatever the title and legend take
+        shown = chart.properties(autosize={"type": "fit-x", "contains": "padding"})
+    else:
+        shown = chart.properties(autosize={"type": "pad"})
+    st.altair_chart(shown, theme=None, width="stretch" if stretch else "content")
+    with st.container(horizontal=True, gap="small"):
+        _download("SVG", name, lambda: exports.svg(chart), "image/svg+xml")
+        _download("PNG", name, lambda: exports.png(exports.svg(chart)), "image/png")
+        if rows is not None:
+            _offer_csv(rows, name)
+
+
+def show_table(frame: pd.DataFrame, name: str) -> None:
+    st.dataframe(frame.head(_MOST_ROWS_SHOWN), hide_index=True, placeholder="")
+    if len(frame) > _MOST_ROWS_SHOWN:
+        st.caption(f"The first {_MOST_ROWS_SHOWN:,} of {len(frame):,} rows; the CSV has them all.")
+    _offer_csv(frame, name)
+
+
+def _offer_csv(frame: pd.DataFrame, name: str) -> None:
+    _download("CSV", name, lambda: exports.csv(frame), "text/csv")
+
+
+def _download(kind: str, name: str, make: Any, mime: str) -> None:
+    st.download_button(
+        kind,
+        make,
+        f"{exports.file_stem(name)}.{kind.lower()}",
+        mime,
+        key=f"{kind}-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+@contextmanager
+def saved(upload: Any) -> Iterator[str | None]:
+    """An upload as a temporary file, under a harmless form of its own name."""
+    if upload is None:
+        yield None
+        return
+    with TemporaryDirectory() as folder:
+        path = Path(folder, re.sub(r"[^\w.-]|^\.", "_", upload.name)[-100:])
+        path.write_bytes(upload.getbuffer())
+        yield str(path)
+
+
+def sources() -> pd.DataFrame:
+    return _sources(str(Database().path), Database().revision())
+
+
+def load_results(run_ids: Sequence[int], model: str, source: str | None = None) -> Results:
+    return _results(str(Database().path), Database().revision(), tuple(run_ids), model, source)
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _sources(path: str, revision: tuple[int, int]) -> pd.DataFrame:
+    return queries.sources(Database(path)).to_frame()
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _results(
+    path: str, revision: tuple[int, int], run_ids: tuple[int, ...], model: str, source: str | None
+) -> Results:
+    return Results.of(queries.latest_ratios(Database(path), run_ids, model, source))
