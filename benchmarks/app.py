@@ -83,7 +83,8 @@ def _fill(db: Path) -> int:
             INSERT INTO trials SELECT trials.* REPLACE (number AS trial) FROM trials, {copies};
             INSERT INTO outcomes SELECT outcomes.* REPLACE (
                 number AS trial, greatest(matched - (random() < 0.3)::INT, 0) AS matched,
-                prepare_ms * (1 + random()) AS prepare_ms, online_ms * (1 + random()) AS online_ms
+                round(prepare_ms * (1 + random()), 3) AS prepare_ms,
+                round(online_ms * (1 + random()), 3) AS online_ms
             ) FROM outcomes, {copies};
             UPDATE points SET trials = {_COPIES}
             """

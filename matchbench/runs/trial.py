@@ -136,4 +136,5 @@ def _size(matching: Ints) -> int:
 
 
 def _ms_since(began: float) -> float:
-    return (time.perf_counter() - began) * 1000
+    """Rounded, because DuckDB then stores a time in a third of the space."""
+    return round((time.perf_counter() - began) * 1000, 3)

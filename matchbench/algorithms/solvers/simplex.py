@@ -26,7 +26,7 @@ EDGE_BOUND = 1 - math.exp(-1)
 PAIR_BOUND = 1 - math.exp(-2)
 
 _MOST_PAIRS_PER_EDGE = 6  # beyond this, adding pair rows as needed measures faster
-_FIRST_EDGES = 3  # the fewest that can fill a type's row without filling a pair row
+_FIRST_EDGES = 2  # the fewest that can fill a type's row
 _TOLERANCE = 1e-6  # above CBC's own, so that a row once added never looks broken
 _CBC_LOCK = threading.Lock()
 
@@ -39,15 +39,14 @@ def brubach_lp_by_simplex(graph: TypeGraph) -> Floats:
     stars = [by_offline[a:b] for a, b in pairwise(graph.transposed.indptr.tolist())]
     rows = [list(range(a, b)) for a, b in pairwise(graph.indptr.tolist())]
     degrees = graph.offline_degrees
-    later_edges = [edge for edges in rows for edge in edges[_FIRST_EDGES:]]
+    is_first = np.arange(graph.n_edges) - graph.indptr[graph.edges()[0]] < _FIRST_EDGES
     with _CBC_LOCK, stdout_discarded():
-        program = _PackingProgram(graph.n_edges, EDGE_BOUND)
+        program = _PackingProgram(is_first * EDGE_BOUND)
         program.limit((edges for edges in rows + stars if edges), 1.0)
         if (degrees * (degrees - 1) // 2).sum() <= _MOST_PAIRS_PER_EDGE * graph.n_edges:
             program.limit((pair for star in stars for pair in combinations(star, 2)), PAIR_BOUND)
-        program.bound(later_edges, 0.0)
         program.solve()
-        program.bound(later_edges, EDGE_BOUND)
+        program.bound(np.flatnonzero(~is_first).tolist(), EDGE_BOUND)
         x = program.solve()
         while broken := _broken_pairs(graph.indices, x):
             program.limit(broken, PAIR_BOUND)
@@ -72,7 +71,7 @@ class _PackingProgram:
     almost as long to build as the solve itself.
     """
 
-    def __init__(self, size: int, bound: float) -> None:
+    def __init__(self, bounds: Floats) -> None:
         import mip
         from mip.cbc import cbclib, ffi
 
@@ -80,9 +79,9 @@ class _PackingProgram:
         self._model.verbose = 0
         self._model.lp_method = self._model.lp_reopt_method = mip.LP_Method.PRIMAL
         self._cbc, self._ffi, self._handle = cbclib, ffi, self._model.solver._model
-        self._size = size
-        self._ones = ffi.from_buffer("double[]", np.ones(size))
-        for _ in range(size):
+        self._size = len(bounds)
+        self._ones = ffi.from_buffer("double[]", np.ones_like(bounds))
+        for bound in bounds.tolist():
             cbclib.Cbc_addCol(self._handle, b"", 0.0, bound, 1.0, b"\0", 0, ffi.NULL, ffi.NULL)
 
     def bound(self, variables: Iterable[int], most: float) -> None:

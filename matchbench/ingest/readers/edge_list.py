@@ -151,9 +151,9 @@ def _direction(layout: Layout, comments: str) -> bool | None:
 
 
 def _two_sided(entries: Entries, headings: tuple[str, str] | None, comments: str) -> str | None:
-    is_tail = np.zeros(len(entries.labels), dtype=np.bool_)
-    is_tail[entries.tails] = True
-    shared = np.unique(entries.heads[is_tail[entries.heads]])
+    is_tail, is_head = np.zeros((2, len(entries.labels)), dtype=np.bool_)
+    is_tail[entries.tails] = is_head[entries.heads] = True
+    shared = np.flatnonzero(is_tail & is_head)
     if not shared.size:
         return "its two columns share no label"
     if re.search(r"(?<!non-)(?<!not )\b(bipartite|two-mode)\b", comments):
