@@ -79,7 +79,7 @@ def _find_start(rows: list[Row], options: ReadOptions, layout: Layout) -> tuple[
     for at in range(start, len(top)):
         if _names_columns(top[at], [cells for _, cells in rows[at + 1 :]]):
             return at, options.header is not False
-        if any(map(is_number, top[at][:2])) and len(top[at]) >= width:
+        if not _may_be_title(top[at], width, rows[at + 1 :]):
             break
     first, rest = top[start], [cells for _, cells in rows[start + 1 :]]
     numeric = [
@@ -115,6 +115,13 @@ def _is_title(cells: list[str], below: list[list[str]], width: int) -> bool:
         and len(cells) > width
         and any(map(is_number, cells))
     )
+
+
+def _may_be_title(cells: list[str], width: int, below: list[Row]) -> bool:
+    """Above a known header, a row is a title if it is prose and shares no label with the table."""
+    is_prose = len(cells) != width or any(" " in cell or ":" in cell for cell in cells)
+    labels = {cell for _, row in below for cell in row}
+    return is_prose and not is_number(cells[0]) and cells[0] not in labels
 
 
 def _is_id_column(column: int, rest: list[list[str]]) -> bool:

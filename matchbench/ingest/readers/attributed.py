@@ -26,7 +26,10 @@ def read_graphml(path: Path, options: ReadOptions) -> Listing:
         raise MatchbenchError("it defines XML entities, which GraphML has no use for.")
     # The text is UTF-8 by now, whatever its declaration says.
     text = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
-    return _listing(_parsed(igraph.Graph.Read_GraphML, text), "GraphML")
+    graph = _parsed(igraph.Graph.Read_GraphML, text)
+    if "id" in graph.vs.attributes():  # igraph leaves an id's ampersands escaped
+        graph.vs["id"] = [cell_text(value).replace("&#38;", "&") for value in graph.vs["id"]]
+    return _listing(graph, "GraphML")
 
 
 def read_gml(path: Path, options: ReadOptions) -> Listing:

@@ -65,7 +65,9 @@ def recognises(path: Path, name: str, options: ReadOptions) -> bool:
     widths = {len(cells) for cells in sample[1:] if cells}
     in_range = all(1 <= j <= n for neighbours in lists for j in neighbours or [])
     by_name = name.lower().endswith((".graph", ".metis"))
-    if (by_name and widths != {2}) or (in_range and len(widths) > 3):
+    if (by_name and widths != {2}) or (
+        in_range and (len(widths) > 3 or widths == {1}) and len(lists) > 1
+    ):
         return True
     # Rows of like length may be an edge list: only a file that reads whole as METIS is one.
     degrees = {len(neighbours or []) for neighbours in lists}

@@ -1,0 +1,28 @@
+import pytest
+from helpers import Cli
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    """Each test has its own working folder, and so its own default database."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("DB", "MAX_VERTICES", "MAX_EDGES", "MAX_BYTES"):
+        monkeypatch.delenv(f"MATCHBENCH_{name}", raising=False)
+
+
+@pytest.fixture
+def cli():
+    commands = Cli()
+    yield commands
+    commands.kill_all()
