@@ -28,7 +28,8 @@ began = time.perf_counter()
 done = subprocess.run(sys.argv[2:], capture_output=True, text=True)
 if done.returncode:
     sys.exit(done.stderr)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+peak *= 1 if sys.platform == "darwin" else 1024
 print(json.dumps([time.perf_counter() - began, peak / 1e9, done.stdout]))
 """
 

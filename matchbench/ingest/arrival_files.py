@@ -8,13 +8,15 @@ from tempfile import TemporaryDirectory
 
 from matchbench.errors import MatchbenchError
 from matchbench.ingest import sources
-from matchbench.ingest.cells import heading_word, is_number, whole_number
+from matchbench.ingest.cells import heading_word, is_heading, is_number, whole_number
 from matchbench.ingest.layout import is_marked, named_column
 from matchbench.ingest.listing import at_line, quoted
 from matchbench.ingest.options import WHITESPACE, ReadOptions
 from matchbench.ingest.reading import errors_about
-from matchbench.ingest.rows import Row, open_sheet, text_sheet
+from matchbench.ingest.rows import Row, Sheet, open_sheet, text_sheet
 
+_MOST_TITLE_ROWS = 8
+_LABEL_HEADINGS = {"kind", "category", "arrival", "class"}
 _TIMES = {"time", "timestamp", "date", "datetime", "ts", "when", "at", "created_at", "arrived_at"}
 
 
@@ -57,50 +59,49 @@ def read_log(source: str, labels: set[str], columns: str | None) -> list[str]:
 
 
 def _table(source: str, labels: set[str], min_width: int) -> tuple[list[str] | None, list[Row]]:
-    """The data starts at the first row that holds a known label or a number."""
+    """The header, if there is one, and the data rows."""
     options = ReadOptions()
     with TemporaryDirectory() as folder:
         plain = sources.plain_file(source, options, Path(folder), [])
         sheet = open_sheet(plain.path, options, Path(folder), [])
-        if sheet.path and sheet.separator:  # one column of labels, which may hold spaces or commas
-            whole = text_sheet(sheet.path, "\0")
-            lines = sum(cells[0] in labels for _, cells in whole.sample)
-            split = sum(any(cell in labels for cell in cells) for _, cells in sheet.sample)
-            if min_width == 1 and (lines > split or (lines and sheet.separator == WHITESPACE)):
-                sheet = whole
+        if min_width == 1:
+            sheet = _whole_lines_if_better(sheet, labels)
         rows = [
-            row
-            for row in sheet.rows()
-            if not (is_marked(row[1]) and row[1][0] not in labels and sheet.path)
-            and not row[1][0].startswith("sep=")
+            (number, cells)
+            for number, cells in sheet.rows()
+            if cells[0] in labels
+            or not ((sheet.path and is_marked(cells)) or cells[0][:4] == "sep=")
         ]
-
-    def is_data(cells: list[str]) -> bool:
-        return any(cell in labels or is_number(cell) or _is_iso_date(cell) for cell in cells)
-
-    width = _width(rows[len(rows) // 2 :])
-    start = 1 if sheet.named_columns else 0
-    while (
-        not sheet.named_columns
-        and start < min(len(rows), 8)
-        and (
-            not is_data(rows[start][1])
-            or (len(rows[start][1]) != width and not _has_label(rows[start], labels))
-        )
-    ):
-        start += 1
-    if width == 1 and start > 1 and not any(heading_word(c[0]) in _LABELS for _, c in rows[:start]):
-        start = 0  # unknown labels, to be reported, rather than a title
-    if not rows[start:] or width < min_width:
+    start = 1 if sheet.named_columns else _first_data_row(rows, labels)
+    if _width(rows[start:]) < min_width:
         raise MatchbenchError("it holds no rows with the graph's type labels.")
     return rows[start - 1][1] if start else None, rows[start:]
 
 
-_LABELS = {"type", "label", "online", "name", "id"}
+def _whole_lines_if_better(sheet: Sheet, labels: set[str]) -> Sheet:
+    """A single column of labels may hold spaces or commas, unquoted."""
+    if sheet.path is None:
+        return sheet
+    whole = text_sheet(sheet.path, "\0")
+    as_lines = sum(cells[0] in labels for _, cells in whole.sample)
+    as_cells = sum(not labels.isdisjoint(cells) for _, cells in sheet.sample)
+    is_better = as_lines > as_cells or (as_lines and sheet.separator == WHITESPACE)
+    return whole if is_better else sheet
 
 
-def _has_label(row: Row, labels: set[str]) -> bool:
-    return any(cell in labels for cell in row[1])
+def _first_data_row(rows: list[Row], labels: set[str]) -> int:
+    """Rows above it are a title and a header; if in doubt they are data, with unknown labels."""
+
+    def has_value(cells: list[str]) -> bool:
+        return any(is_number(cell) or _is_iso_date(cell) for cell in cells)
+
+    width = _width(rows[len(rows) // 2 :])
+    for at, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if not labels.isdisjoint(cells) or (len(cells) == width and has_value(cells)):
+            above = rows[at - 1][1] if at else []
+            named = any(is_heading(cell) or cell.lower() in _LABEL_HEADINGS for cell in above)
+            return at if named or has_value(cells) else 0
+    return 0
 
 
 def _width(rows: list[Row]) -> int:

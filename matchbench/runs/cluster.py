@@ -11,12 +11,12 @@ import uuid
 from contextlib import suppress
 from typing import Any
 
-from distributed import Client, KilledWorker, WorkerPlugin, get_worker, wait
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 
 from matchbench import __version__
 from matchbench.errors import MatchbenchError
 from matchbench.runs.job import Job
-from matchbench.runs.local import TICK, Pending, Results, pickled
+from matchbench.runs.local import Pending, Results, pickled
 from matchbench.runs.worker import Worker
 from matchbench.store.records import Trial
 
@@ -25,6 +25,8 @@ log = logging.getLogger("matchbench")
 _TASK_SECONDS = 1.0
 _MOST_TRIALS_A_TASK = 500
 _POLL_SECONDS = 2.0
+_IDLE_SECONDS = 0.02
+_FETCH_SECONDS = 30.0
 
 
 class JobPlugin(WorkerPlugin):
@@ -74,11 +76,11 @@ def play_on_cluster(job: Job, pending: Pending, client: Client, run_key: str) ->
                     waiting.append((point, trials[size:]))
                 key = f"matchbench-{uuid.uuid4().hex}"
                 running.add(client.submit(play_batch, name, point, trials[:size], key=key))
-            with suppress(TimeoutError):
-                wait(list(running), timeout=TICK, return_when="FIRST_COMPLETED")
-            for future in [future for future in running if future.done()]:
+            if not (done := [future for future in running if future.done()]):
+                time.sleep(_IDLE_SECONDS)
+            for future in done:
                 try:
-                    results, seconds = future.result(timeout=_POLL_SECONDS)
+                    results, seconds = future.result(timeout=_FETCH_SECONDS)
                 except TimeoutError:  # its worker died with the result; Dask computes it again
                     continue
                 running.remove(future)

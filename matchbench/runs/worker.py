@@ -33,7 +33,7 @@ class Worker:
         self._fixed_failures: dict[int, dict[Step, Failure]] = {}
 
     def play(self, point: int, trial: int) -> Trial:
-        """A death is first taken for an accident; a second in the same step is that step's fault."""
+        """One death may be an accident; a second in the same step is that step's fault."""
         failures = dict(self._fixed_failures.get(point, {}))
         deaths: Counter[Step | None] = Counter()
         while True:

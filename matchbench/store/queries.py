@@ -54,7 +54,7 @@ def runs(db: Database) -> Table:
 
 
 def run_names(db: Database) -> dict[int, str | None]:
-    return {run_id: name for run_id, name in db.query("SELECT run_id, name FROM runs").rows}
+    return {row[0]: row[1] for row in db.query("SELECT run_id, name FROM runs").rows}
 
 
 def ranking(db: Database, run_id: int) -> Table:
@@ -105,7 +105,8 @@ def latest_ratios(
             FROM ratios JOIN chosen USING (run_id, point)
             WHERE run_id IN ({", ".join(str(int(run_id)) for run_id in run_ids) or "NULL"})
             QUALIFY row_number() OVER (
-                PARTITION BY source, params::VARCHAR, algorithm ORDER BY trials > 0 DESC, run_id DESC
+                PARTITION BY source, params::VARCHAR, algorithm
+                ORDER BY trials > 0 DESC, run_id DESC
             ) = 1
             ORDER BY run_id, point, algorithm
             """,

@@ -168,7 +168,7 @@ def test_no_c2_or_c3_cycle_is_left_and_every_vertex_keeps_its_sum(seed):
             assert not square.all() or square.sum() == 6
 
 
-# Type 0's edges as (thickness, the thicknesses of that neighbour's other edges), and the new values.
+# Type 0's edges as (thickness, the thicknesses of that neighbour's other edges), and h'.
 @pytest.mark.parametrize(
     ("edges", "expected"),
     [

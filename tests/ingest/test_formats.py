@@ -178,7 +178,8 @@ def test_an_export_reads_back_the_same(ending, graph, data):
         ("*Network x\n*Vertices 3\n*Arcslist\n1 2 3\n", [(0, 1), (0, 2)]),
         ("*Vertices 3 1\n*Matrix\n0 1\n", [(0, 1)]),
         (
-            "graph [ directed 1 node [ id 4 ] node [ id 9 ] edge [ source 9 target 4 ] edge [ source 9 target 4 ] ]",
+            "graph [ directed 1 node [ id 4 ] node [ id 9 ] "
+            "edge [ source 9 target 4 ] edge [ source 9 target 4 ] ]",
             [(1, 0)],
         ),
     ],

@@ -37,7 +37,7 @@ SAVED_AS = {
     "tabs": "user\titem\nZoë\tC#\n007\tSmith, J.\nNA\tC#\nZoë\tx y\n",
     "spaces": 'user item\nZoë C#\n007 "Smith, J."\nNA C#\nZoë "x y"\n',
     "index column": ',user,item\n0,Zoë,C#\n1,007,"Smith, J."\n2,NA,C#\n3,Zoë,x y\n',
-    "other columns": 'id,rating,user,item\n1,5,Zoë,C#\n2,0,007,"Smith, J."\n3,,NA,C#\n4,1,Zoë,x y\n',
+    "more columns": 'id,rating,user,item\n1,5,Zoë,C#\n2,0,007,"Smith, J."\n3,,NA,C#\n4,1,Zoë,x y\n',
     "header again": TABLE + TABLE,
 }
 

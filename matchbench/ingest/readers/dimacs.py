@@ -1,4 +1,4 @@
-"""DIMACS: `p KIND VERTICES EDGES`, then `e u v` edges or `a u v` arcs; `asn` files are two-sided."""
+"""DIMACS: `p KIND VERTICES EDGES`, then `e u v` edges or `a u v` arcs; `asn` is two-sided."""
 
 import re
 from array import array

@@ -175,7 +175,7 @@ def _two_sided(entries: Entries, headings: tuple[str, str] | None, comments: str
 def _note_stray_text(
     sheet: Sheet, layout: Layout, listing: Listing, columns: tuple[int, int]
 ) -> None:
-    """A few words among many numbers may be a footer or a slip; text sorts last among the labels."""
+    """A few words among many numbers may be a footer or a slip; text labels sort last."""
     words = [label for label in listing.labels[-4:] if not is_number(label)]
     if 0 < len(words) < 4 and len(listing.labels) > 3 * len(words):
         for number, cells in sheet.rows():

@@ -1,4 +1,4 @@
-"""KONECT's `out.*` files: `% bip|sym|asym ...`, often `% ENTRIES ROWS COLUMNS`, then the entries."""
+"""KONECT's `out.*` files: `% bip|sym|asym ...`, often `% ENTRIES ROWS COLUMNS`, then entries."""
 
 import re
 from pathlib import Path

@@ -1,0 +1,176 @@
+"""Interruptions, shared files and clusters, with real processes.
+
+The plugin waits in certain trials while a file exists, so nothing here depends on speed.
+"""
+
+import json
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import psutil
+import pytest
+from helpers import result_rows, run, wait_until, write
+
+import matchbench
+from matchbench import MatchbenchError
+
+GATE = """
+import os, time
+import matchbench
+
+@matchbench.algorithm
+def Gated(arrival, free, context):
+    if context.step == 0:
+        time.sleep(0.02)
+        while len(context.graph.indptr) > 31 and os.path.exists({gate!r}):
+            open({gate!r} + ".reached", "w").close()
+            time.sleep(0.02)
+    return free[0]
+"""
+OPTIONS = "erdos-renyi", "-p", "n=30,31", "--trials", "12", "--plugin", "gate.py"
+
+
+@pytest.fixture
+def gate(tmp_path):
+    """Holds a run at its second point. Run 1 of unbroken.duckdb has the rows to expect."""
+    write("gate.py", GATE.format(gate=str(tmp_path / "gate")))
+    run("erdos-renyi", params={"n": "30,31"}, trials=12, plugins=["gate.py"], db="unbroken.duckdb")
+    return write(tmp_path / "gate", "")
+
+
+def state(run_id=1):
+    runs = matchbench.list_runs().set_index("run_id")
+    return tuple(runs.loc[run_id, ["state", "trials_done"]]) if run_id in runs.index else None
+
+
+def held_run(cli, *more):
+    process = cli.start("run", *OPTIONS, *more)
+    wait_until(lambda: state() == ("running", 12) and Path("gate.reached").exists())
+    return process
+
+
+def assert_unbroken(run_id=1):
+    assert state(run_id) == ("finished", 24)
+    assert result_rows(run_id) == result_rows(1, "unbroken.duckdb")
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL, "stop"])
+def test_a_resumed_run_has_the_rows_of_an_unbroken_one(cli, gate, how):
+    process = held_run(cli, "--jobs", "2")
+    workers = psutil.Process(process.pid).children()
+    for refused in (matchbench.resume, matchbench.delete_run):
+        with pytest.raises(MatchbenchError, match="is running"):
+            refused(1)
+    matchbench.stop_run(1) if how == "stop" else process.send_signal(how)
+    _, errors = process.communicate()
+    assert how == signal.SIGKILL or "matchbench resume 1" in errors
+    assert "Traceback" not in errors
+    assert len(workers) == 2
+    wait_until(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
+    assert state() == ("interrupted", 12)
+    gate.unlink()
+    cli("resume", "1", "--jobs", "1")
+    assert_unbroken()
+
+
+def test_a_dead_worker_is_replaced(cli, gate):
+    process = held_run(cli, "--jobs", "2")
+    psutil.Process(process.pid).children()[0].kill()
+    gate.unlink()
+    process.communicate()
+    assert_unbroken()
+
+
+def test_two_runs_and_a_reader_share_a_database(cli, gate):
+    first = held_run(cli, "--jobs", "2")
+    second = cli.start("run", *OPTIONS, "--jobs", "2")
+    wait_until(lambda: state(2) == ("running", 12))
+    gate.unlink()
+    wait_until(lambda: len(matchbench.sql("FROM results")) == 2 * 24 * 15)
+    for run_id, process in enumerate([first, second], 1):
+        process.communicate()
+        assert_unbroken(run_id)
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_held_file_is_announced_and_loses_no_finished_work(cli, gate, killed):
+    process = held_run(cli, "--jobs", "2")
+    with duckdb.connect("matchbench.duckdb"):
+        gate.unlink()
+        assert any("waiting for it to let go" in line for line in process.stderr)
+        if killed:
+            process.kill()
+            process.wait()
+    if killed:
+        gate.touch()  # any trial that is played again would wait here for ever
+        matchbench.resume(1, jobs=1, progress=False)
+    process.communicate()
+    assert_unbroken()
+
+
+def test_a_spool_that_was_already_stored_or_is_cut_off_adds_nothing(cli, gate):
+    process = held_run(cli, "--jobs", "2")
+    process.kill()
+    process.wait()
+    stored = [[0, 0, "x", 1, 1, 1, 1, 1, 0.1, [["Gated", "ok", 1, 0.1, 0.1, None]]]]
+    write("matchbench.duckdb.runs/1.spool", f"\n{json.dumps(stored)}\n[[1, 0, ")
+    gate.unlink()
+    matchbench.resume(1, jobs=1, progress=False)
+    assert_unbroken()
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two worker processes on loopback, in a folder without the database."""
+    pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
+    (folder := tmp_path / "elsewhere").mkdir()
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    lines = [["scheduler", "--port", str(port), *local]]
+    lines += [["worker", address, "--nthreads", "1", "--no-nanny", *local]] * 2
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-m", "dask", *line], cwd=folder, stderr=subprocess.DEVNULL
+        )
+        for line in lines
+    ]
+    yield address, processes[1:]
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_dask_gives_the_same_rows_with_a_worker_killed_midway(cli, gate, cluster):
+    from distributed import Client
+
+    address, workers = cluster
+    with Client(address, timeout=120, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        process = cli.start("run", *OPTIONS, "--scheduler", address)
+        wait_until(lambda: Path("gate.reached").exists())
+        wait_until(lambda: all(psutil.Process(worker.pid).children() for worker in workers))
+        workers[0].kill()
+        gate.unlink()
+        process.communicate()
+        assert_unbroken()
+
+        name = matchbench.generate("erdos-renyi", params={"n": 50})
+        run(name, trials=9, scheduler=address)
+        run(name, trials=9)
+        assert result_rows(2) == result_rows(3)
+        assert not client.run_on_scheduler(
+            lambda dask_scheduler: [n for n in dask_scheduler.worker_plugins if "matchbench" in n]
+        )
+
+
+def test_a_bad_scheduler_address_stores_no_run():
+    pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
+    with pytest.raises(MatchbenchError, match="No Dask scheduler"):
+        run("ut", scheduler="nonsense://127.0.0.1:1")
+    assert matchbench.list_runs().empty

@@ -1,0 +1,120 @@
+import pytest
+from helpers import ROOT, result_rows, run, write
+
+import matchbench
+from matchbench import MatchbenchError
+
+EXAMPLE = ROOT / "examples" / "my_algorithms.py"
+TROUBLE = """
+import os, time
+import matchbench
+
+@matchbench.algorithm
+def Sleeps(arrival, free):
+    time.sleep(600)
+
+@matchbench.algorithm(prepare=lambda context: time.sleep(600))
+def Ponders(arrival, free):
+    return None
+
+@matchbench.algorithm
+def Crashes(arrival, free):
+    os._exit(9)
+
+@matchbench.algorithm
+def Prints(arrival, free):
+    print("hello")
+    return free[0]
+"""
+
+
+def test_the_example_runs_from_the_command_line_and_from_python_alike(cli):
+    options = "-p", "n=40", "--trials", "4", "--plugin", EXAMPLE
+    rows = cli.rows("run", "markets", *options, "--jobs", "2")
+    assert len(rows) == 16
+    assert {"LastFree", "Rarest"} < {row["algorithm"] for row in rows}
+    run("markets", params={"n": 40}, trials=4, plugins=[EXAMPLE])
+    assert result_rows(1) == result_rows(2)
+    assert "Rarest" in cli("algorithms", "--plugin", EXAMPLE).out
+    assert "markets" in cli("families", "--plugin", EXAMPLE).out
+
+
+def test_functions_from_python_run_on_every_core():
+    @matchbench.algorithm(name="First")
+    def first(arrival, free):
+        return free[0]
+
+    @matchbench.family(random=False)
+    def pairs(rng, n=3):
+        return matchbench.TypeGraph.from_pairs((i, j) for i in range(n) for j in (i, i + 1))
+
+    found = run(pairs, params={"n": "5,6"}, algorithms=[first, "greedy"], trials=5, jobs=2)
+    assert found.groupby("point")["ratio"].nunique().tolist() == [1, 1]
+    with pytest.raises(MatchbenchError, match="your own code"):
+        matchbench.matching(1, "greedy")
+
+
+@pytest.mark.parametrize("choice", [99, -1, "0", True, 0.0])
+def test_an_illegal_choice_names_the_algorithm_and_the_arrival(choice):
+    cheat = matchbench.algorithm(lambda arrival, free: choice, name="Cheat")
+    found = run("ut", params={"n": 3}, trials=2, algorithms=[cheat, "greedy"])
+    assert list(found["trials"]) == [2, 0]
+    assert f"Cheat chose {choice!r} at arrival 0 (type '" in found["message"].iloc[1]
+
+
+def test_a_ratio_counts_opt_only_where_the_algorithm_finished():
+    @matchbench.algorithm
+    def Moody(arrival, free, context):
+        if context.step == 0 and arrival % 2:
+            raise ValueError("odd")
+        return free[0]
+
+    found = run("ut", params={"n": 10}, trials=30, algorithms=Moody).iloc[0]
+    done = matchbench.sql("SELECT matched, opt FROM results WHERE status = 'ok'")
+    assert 0 < found.trials == len(done) == 30 - found.unfinished < 30
+    assert found.ratio == pytest.approx(done["matched"].sum() / done["opt"].sum())
+    assert found.fraction_matched == pytest.approx(done["matched"].mean() / 10)
+    assert "Moody raised ValueError: odd, at arrival 0" in found.message
+
+
+def test_timeouts_and_crashes_leave_rows_and_the_rest_go_on():
+    plugin = write("trouble.py", TROUBLE)
+    run("ut", params={"n": 3}, trials=2, plugins=[plugin], algorithms="user,greedy", timeout=1)
+    found = matchbench.sql("SELECT algorithm, status, message, count(*) FROM results GROUP BY ALL")
+    assert sorted(found.fillna("").to_numpy().tolist()) == [
+        ["Crashes", "failed", "matching ended its process (exit code 9)", 2],
+        ["Ponders", "timeout", "preprocessing took over the limit of 1 s", 2],
+        ["Prints", "ok", "", 2],
+        ["SimpleGreedy", "ok", "", 2],
+        ["Sleeps", "timeout", "matching took over the limit of 1 s", 2],
+    ]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_what_an_algorithm_prints_stays_out_of_the_data(cli, jobs):
+    options = "--plugin", write("trouble.py", TROUBLE), "-a", "prints", "--jobs", jobs
+    assert [row["algorithm"] for row in cli.rows("run", "ut", "-p", "n=3", *options)] == ["Prints"]
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("x = 1\n1 / 0", "line 2: ZeroDivisionError"),
+        ("def f(:", "SyntaxError"),
+        ("x = 1", "no function marked"),
+        ("import matchbench\n@matchbench.algorithm\ndef ranking(a, f): pass", "is taken"),
+        ("import matchbench\n@matchbench.family\ndef f(rng, n): pass", "needs a default"),
+    ],
+)
+def test_a_bad_plugin_is_explained(code, message):
+    with pytest.raises(MatchbenchError, match=message):
+        run("ut", plugins=[write("bad.py", code)])
+
+
+def test_a_changed_plugin_is_not_run_unasked():
+    plugin = write("mine.py", EXAMPLE.read_text())
+    run("ut", params={"n": 4}, trials=1, plugins=[plugin], algorithms="lastfree")
+    assert len(matchbench.matching(1, "lastfree")) == 4
+    write(plugin, EXAMPLE.read_text() + "# edited\n")
+    with pytest.raises(MatchbenchError, match="has changed"):
+        matchbench.matching(1, "lastfree")

@@ -1,0 +1,141 @@
+import gzip
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+from helpers import ROOT, generated, labelled_edges, run, write
+
+import matchbench
+from matchbench import MatchbenchError
+from matchbench.store import schema
+from matchbench.store.database import Database
+from matchbench.store.examples import EXAMPLES
+from matchbench.store.user_sql import QueryLimits, confined_query
+
+FIXTURES = ROOT / "tests" / "fixtures"
+KILLED_INGEST = """
+import os, signal, matchbench
+from matchbench.store import graphs
+append = graphs.append
+def append_then_die(connection, table, *columns, **constants):
+    append(connection, table, *columns, **constants)
+    if table == "edges":
+        os.kill(os.getpid(), signal.SIGKILL)
+graphs.append = append_then_die
+matchbench.ingest_file("new.txt", "g", replace=True)
+"""
+
+
+def assert_version_1_is_whole():
+    assert labelled_edges(matchbench.load_graph("shop")) == {("a", "x"), ("a", "y"), ("007", "y")}
+    assert list(matchbench.list_runs()["state"]) == ["finished", "interrupted"]
+    matchbench.resume(2, jobs=1, progress=False)
+    # Run 2 is run 1 again, so this also pins the derivation of random streams.
+    first, second = (
+        matchbench.sql(
+            f"SELECT point, trial, algorithm, matched, opt FROM results "
+            f"WHERE run_id = {k} ORDER BY ALL"
+        )
+        for k in (1, 2)
+    )
+    assert len(first) == 112
+    assert first.equals(second)
+
+
+@pytest.fixture
+def version_1():
+    return write(
+        "matchbench.duckdb", gzip.decompress((FIXTURES / "version-1.duckdb.gz").read_bytes())
+    )
+
+
+def test_files_of_format_version_1_open_whole(version_1):
+    assert_version_1_is_whole()
+    assert len(run(FIXTURES / "version-1.toml")) == 28
+
+
+def test_a_migration_runs_on_first_use_and_a_failed_one_changes_nothing(version_1, monkeypatch):
+    step = write("002.sql", "ALTER TABLE runs ADD COLUMN later INTEGER; SELECT error('no')")
+    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, step])
+    with pytest.raises(duckdb.Error):
+        matchbench.list_graphs()
+    write(step, "ALTER TABLE runs ADD COLUMN later INTEGER")
+    assert matchbench.sql("FROM schema_version")["version"][0] == len(schema.MIGRATIONS)
+    assert_version_1_is_whole()
+
+
+def test_newer_and_foreign_files_are_refused_untouched(version_1):
+    with duckdb.connect(version_1) as connection:
+        connection.execute("UPDATE schema_version SET version = 99")
+    with duckdb.connect("other.duckdb") as connection:
+        connection.execute("CREATE TABLE mine AS SELECT 1")
+    write("notes.txt", "hello")
+    for path, message in [
+        (version_1, "Upgrade"),
+        ("other.duckdb", "not a matchbench"),
+        ("notes.txt", "Cannot open"),
+    ]:
+        before = Path(path).read_bytes()
+        with pytest.raises(MatchbenchError, match=message):
+            matchbench.generate("ut", params={"n": 2}, db=path)
+        assert Path(path).read_bytes() == before
+
+
+def test_ingest_is_one_transaction_under_sigkill():
+    matchbench.add_graph(old := generated("ut", n=4), "g")
+    write("new.txt", "1 2\n2 3\n")
+    assert subprocess.run([sys.executable, "-c", KILLED_INGEST], check=False).returncode == -9
+    assert matchbench.load_graph("g") == old
+    assert len(matchbench.sql("FROM edges")) == old.n_edges
+
+
+def test_the_same_file_again_changes_nothing():
+    write("g.txt", "1 2\n2 3\n")
+    assert [matchbench.ingest_file("g.txt")["status"][0] for _ in range(2)] == [
+        "added",
+        "unchanged",
+    ]
+    with pytest.raises(MatchbenchError, match="--replace"):
+        matchbench.ingest_file("g.txt", convert="random-bipartition")
+    assert len(matchbench.sql("FROM graphs")) == 1
+
+
+@pytest.mark.parametrize("sql", EXAMPLES.values(), ids=list(EXAMPLES))
+def test_the_apps_examples_run(sql):
+    run("erdos-renyi", params={"n": 30}, trials=2, algorithms="feldman,feldman-g,onlineoptimum")
+    assert confined_query(Database(), sql, QueryLimits(seconds=60))[0].rows
+
+
+@pytest.mark.parametrize(
+    ("sql", "message"),
+    [
+        ("DELETE FROM runs", "read-only"),
+        ("SELECT 1; DROP TABLE runs", "read-only"),
+        ("SET enable_external_access = true", "read-only"),
+        ("COPY runs TO 'out.csv'", "read-only"),
+        ("ATTACH 'out.csv' AS other", "read-only"),
+        ("FROM read_text('mine.csv')", "disabled"),
+        ("FROM 'mine.csv'", "disabled"),
+        ("FROM glob('*')", "disabled"),
+        ("SELEC 1", "syntax error"),
+        ("-- nothing", "empty"),
+        ("SELECT list(range) FROM range(1000000000)", "memory"),
+        ("SELECT repeat('x', 1000000000)", "memory"),
+    ],
+)
+def test_the_apps_queries_are_confined(version_1, sql, message):
+    write("mine.csv", "a\n1\n")
+    with pytest.raises(MatchbenchError, match=message):
+        confined_query(Database(), sql, QueryLimits(seconds=60, megabytes=200))
+    assert not Path("out.csv").exists()
+
+
+def test_the_apps_queries_are_limited_in_rows_and_time():
+    table, more = confined_query(Database(), "FROM range(10000000000)", QueryLimits(60, rows=7))
+    assert (len(table.rows), more) == (7, True)
+    with pytest.raises(MatchbenchError, match="stopped after 1 second"):
+        confined_query(
+            Database(), "SELECT max(hash(range)) FROM range(10000000000000)", QueryLimits(1)
+        )

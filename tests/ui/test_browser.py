@@ -1,0 +1,208 @@
+"""The app in real headless Chromium."""
+
+import re
+import shutil
+import socket
+from pathlib import Path
+
+import psutil
+import pytest
+from helpers import run, wait_until, write
+from playwright.sync_api import expect, sync_playwright
+
+import matchbench
+
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
+PAGES = {
+    "": "Explore",
+    "compare": "Compare",
+    "paper": "Paper",
+    "graphs": "Graphs",
+    "runs": "Runs",
+    "sql": "SQL",
+}
+NASTY = "=<b>it's</b> **50%** _a_ $x$ :smile: [l](u)"
+expect.set_options(timeout=120_000)
+
+
+class App:
+    def __init__(self, browser, address):
+        self.address, self.requests = address, []
+        self._browser = browser
+        self.new_tab()
+
+    def new_tab(self):
+        self.page = self._browser.new_page(viewport={"width": 1400, "height": 2400})
+        self.page.set_default_timeout(120_000)
+        self.page.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        expect(
+            self.page.get_by_role("heading", name=PAGES[path.partition("?")[0]], exact=True)
+        ).to_be_visible()
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_timeout(300)
+        self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+
+    def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=re.compile(f"{label}$"))
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+
+    def shows(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def download(self, kind):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=kind).first.click()
+        return Path(download.value.path()).read_bytes()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM, args=quiet)
+
+
+@pytest.fixture
+def app(browser, cli):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    server = psutil.Process(cli.start("ui", "--port", port, "--no-browser").pid)
+    listening = wait_until(
+        lambda: [c.laddr for c in server.net_connections() if c.status == "LISTEN"]
+    )
+    assert listening == [("127.0.0.1", port)]
+    app = App(browser, f"http://127.0.0.1:{port}")
+    yield app
+    app.page.close()
+    for child in server.children(recursive=True):
+        child.kill()
+    assert all(url.startswith((app.address, "data:", "blob:")) for url in app.requests)
+
+
+def test_an_empty_database_offers_the_demo_which_fills_every_page(app):
+    for path in reversed(PAGES):
+        app.open(path)
+    app.click("Run the demo")
+    app.shows("Ratio to OPT")
+    wait_until(lambda: list(matchbench.list_runs()["state"]) == ["finished"], 400)
+    for path, text in {
+        "?source=molloy-reed": "Heat map of",
+        "compare": "is the best online algorithm",
+        "paper": "42 of 112 cells",
+        "graphs": "Degree distributions",
+        "runs": "History",
+        "sql": re.compile(r"[1-9]\d* rows$"),
+    }.items():
+        app.open(path)
+        app.shows(text)
+    app.open("graphs?seen=4")
+    app.page.get_by_role("tab", name="Step through a trial").click()
+    app.shows("of 4 matched")
+
+
+def test_filters_live_in_the_url_and_charts_and_tables_download(app):
+    run("molloy-reed", params={"n": 40, "tau": "1,2,3", "kappa": "6,11"}, trials=3)
+    run("ut", params={"n": 30}, trials=3, algorithms="onlineoptimum")
+    app.open()
+    app.shows("Nothing to draw")
+    app.choose("Family or graph", "molloy-reed")
+    app.choose("kappa", "11.0")
+    app.choose("Algorithms", "JailletLu(g)")
+    app.open(app.page.url.removeprefix(app.address + "/"))
+    app.shows("molloy-reed kappa=11.0")
+    rows = app.download("CSV").decode().splitlines()[1:]
+    assert len(rows) == 3
+    assert all("kappa=11.0,JailletLu(g)" in row for row in rows)
+    assert b"JailletLu" in app.download("SVG")
+    assert app.download("PNG").startswith(b"\x89PNG")
+    app.open("compare?run=2")
+    app.shows("Nothing to compare")
+    app.open("?source=gone&algorithm=nobody&at_kappa=x&run=99")
+
+
+def test_uploads_good_and_bad_with_a_name_that_stays_text(app):
+    def upload(name, content):
+        app.open("graphs")
+        app.page.get_by_role("tab", name="Upload").click()
+        with app.page.expect_response(lambda response: "upload_file" in response.url):
+            app.page.locator("input[type=file]").set_input_files(write(name, content))
+        app.page.get_by_role("textbox", name="Name", exact=True).fill(NASTY)
+        app.settle()
+        app.click("Store the file")
+
+    upload("bad.txt", "1 2\n3\n")
+    app.shows("bad.txt: line 2")
+    upload("good.csv", "user,item\n<i>a</i>,x\nb,x\nb,=y\n")
+    app.shows("added (2 online, 2 offline, 3 edges)")
+    assert matchbench.load_graph(NASTY).online_labels == ("<i>a</i>", "b")
+    run(NASTY, trials=3)
+    app.open("compare")
+    assert NASTY in app.page.get_by_test_id("stAlert").first.inner_text().replace("\u2060", "")
+    app.open("graphs")
+    app.page.get_by_role("tab", name="Generate").click()
+    app.click("Generate")
+    app.shows("erdos-renyi-n1000-c4.9-seed0: added")
+
+
+def test_a_launched_run_outlives_the_tab_and_can_be_stopped_and_resumed(app):
+    def launch(parameters):
+        app.page.get_by_role("textbox", name="Parameters").fill(parameters)
+        app.page.get_by_role("spinbutton", name="Trials").fill("10000000")
+        app.click("Launch")
+
+    def progress():
+        return tuple(matchbench.list_runs().iloc[0][["state", "trials_done"]])
+
+    app.open("runs")
+    launch("c=9:1:1")
+    app.shows("Bad range")
+    launch("n=20")
+    app.shows("Run 1 has started")
+    app.page.close()
+    before = progress()[1]
+    wait_until(lambda: progress()[1] > before)
+    app.new_tab()
+    app.open()
+    app.shows("erdos-renyi n=20")
+    app.open("runs")
+    app.click("Stop")
+    app.shows("is interrupted")
+    before = progress()[1]
+    app.click("Resume")
+    app.shows("is running")
+    wait_until(lambda: progress()[1] > before)
+
+
+def test_queries_good_and_bad(app):
+    def query(sql):
+        app.page.get_by_role("textbox", name="Query").fill(sql)
+        app.click("Run the query")
+
+    run("ut", params={"n": 9}, trials=3)
+    app.open("sql")
+    query("SELECT '=1' AS a, count(*) AS a, [1], {'k': 2}, 2::HUGEINT << 90 FROM results")
+    app.shows(re.compile("^1 rows?$"))
+    assert app.download("CSV").splitlines()[1].startswith(b"'=1,42,[1]")
+    for sql, message in {
+        "DROP TABLE runs": "write a single SELECT",
+        "SELECT nope": "Binder Error",
+    }.items():
+        query(sql)
+        app.shows(message)
+        app.settle()
