@@ -1,7 +1,9 @@
 """Our matching kernel and LP methods beside what installs from PyPI."""
 
 import statistics
+import time
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -46,12 +48,12 @@ def _matchings(name: str, graph: TypeGraph) -> dict[str, object]:
         if solver == "NetworkX" and n > _MOST_FOR_NETWORKX:
             row[solver] = ""
             continue
-        sizes: list[int] = []
-        times = [
-            seconds(lambda s=solve, f=sizes: f.append(s())) for _ in range(9 if n < 10**5 else 1)
-        ]  # type: ignore[misc]
-        if sizes[0] != size:
-            raise AssertionError(f"{solver} found {sizes[0]}, and our kernel {size}")
+        times = []
+        for _ in range(9 if n < 10**5 else 1):
+            began, found = time.perf_counter(), solve()
+            times.append(time.perf_counter() - began)
+            if found != size:
+                raise AssertionError(f"{solver} found {found}, and our kernel {size}")
         ms = 1000 * statistics.median(times)
         row[solver] = ms if ms < 1000 else f"{ms:,.0f}"
     return row
@@ -68,7 +70,7 @@ def lp(folder: Path) -> Rows:
         solve(graph_of("ut", n=3))
     for d in (5, 15, 30):
         graph = graph_of("left-regular", d=d)
-        times = {name: seconds(lambda s=solve, g=graph: s(g)) for name, solve in methods.items()}  # type: ignore[misc]
+        times = {name: seconds(partial(solve, graph)) for name, solve in methods.items()}
         yield {"left-regular n=1000 (s)": f"d={d}", **times}
 
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pyarrow
 import pyarrow.csv
 
@@ -67,8 +68,6 @@ def _one_trial(folder: Path, *arguments: str) -> Process:
 
 
 def _write_edges(path: Path) -> None:
-    import numpy as np
-
     online, offline = graph_of("left-regular", n=10**6, d=10).edges()
     order = np.random.default_rng(0).permutation(len(online))
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ")

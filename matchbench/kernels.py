@@ -14,6 +14,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
 
 
+# Casts for use inside kernels. A literal argument would compile its callee once more, and an
+# unsigned index spares the check for a negative one.
+int64 = cast(Callable[[Any], int], np.int64)
+uint32 = cast(Callable[[Any], int], np.uint32)
+boolean = cast(Callable[[Any], bool], np.bool_)
+
+
 def kernel(function: Function) -> Function:
     """Compile with Numba, and keep the machine code on disk where any folder is writable."""
     compiled: Any

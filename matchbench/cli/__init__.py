@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that each starts quickly."""
 
+import io
 import logging
 import os
 import signal
@@ -46,6 +47,8 @@ def main() -> None:
     log.addHandler(logging.StreamHandler(_CurrentStderr()))
     log.setLevel(logging.INFO)
     log.propagate = False
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as cleanly as on Ctrl-C
     try:
         app(prog_name="matchbench")

@@ -1,5 +1,6 @@
 """Reading arrival rates and arrival logs."""
 
+import logging
 import math
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -14,6 +15,8 @@ from matchbench.ingest.listing import at_line, quoted
 from matchbench.ingest.options import WHITESPACE, ReadOptions
 from matchbench.ingest.reading import errors_about
 from matchbench.ingest.rows import Row, Sheet, open_sheet, text_sheet
+
+log = logging.getLogger("matchbench")
 
 _MOST_TITLE_ROWS = 8
 _LABEL_HEADINGS = {"kind", "category", "arrival", "class"}
@@ -61,9 +64,10 @@ def read_log(source: str, labels: set[str], columns: str | None) -> list[str]:
 def _table(source: str, labels: set[str], min_width: int) -> tuple[list[str] | None, list[Row]]:
     """The header, if there is one, and the data rows."""
     options = ReadOptions()
+    notes: list[str] = []
     with TemporaryDirectory() as folder:
-        plain = sources.plain_file(source, options, Path(folder), [])
-        sheet = open_sheet(plain.path, options, Path(folder), [])
+        plain = sources.plain_file(source, options, Path(folder), notes)
+        sheet = open_sheet(plain.path, options, Path(folder), notes)
         if min_width == 1:
             sheet = _whole_lines_if_better(sheet, labels)
         rows = [
@@ -72,6 +76,8 @@ def _table(source: str, labels: set[str], min_width: int) -> tuple[list[str] | N
             if cells[0] in labels
             or not ((sheet.path and is_marked(cells)) or cells[0][:4] == "sep=")
         ]
+    for note in notes:
+        log.warning("%s: %s", sources.shown(source), note.partition(". ")[0])  # without its flag
     start = 1 if sheet.named_columns else _first_data_row(rows, labels)
     if _width(rows[start:]) < min_width:
         raise MatchbenchError("it holds no rows with the graph's type labels.")
@@ -155,7 +161,7 @@ def _instant(line: int, cell: str) -> int | float:
     try:
         if is_number(cell):
             return int(cell) if cell.isdigit() else float(cell.replace(",", "."))
-        moment = datetime.fromisoformat(cell)
+        moment = datetime.fromisoformat(cell.replace("/", "-"))
     except ValueError:
         raise at_line(
             line, f"{quoted(cell)} is neither a number nor an ISO time such as 2026-01-31 09:30."

@@ -47,7 +47,7 @@ def whole_number(cell: str) -> int | None:
         return None
     if found := _WHOLE.fullmatch(cell):
         return int(found[1])
-    if re.fullmatch(r"[0-9]\.[0-9]+[eE]\+[0-9]{2}", cell) and float(cell).is_integer():
+    if re.fullmatch(r"[0-9](\.[0-9]+)?[eE]\+[0-9]{2}", cell) and float(cell).is_integer():
         return int(float(cell))
     return None
 
@@ -59,7 +59,7 @@ def whole_numbers(cells: list[str]) -> list[int] | None:
 
 def undo_float_ids(labels: list[str]) -> list[str]:
     """Ids exported as 1.0 become 1, but only in a column of nothing but whole numbers."""
-    if not any("." in label or "," in label for label in labels):
+    if all(map(str.isdigit, labels)):
         return labels
     numbers = whole_numbers(labels)
     if numbers is None:

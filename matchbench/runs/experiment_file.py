@@ -76,7 +76,7 @@ def _sweep(table: Mapping[str, Any], defaults: Mapping[str, Any], folder: Path) 
         if key in keys
     }
     return Sweep(
-        target=keys.get("graph", keys.get("family")),
+        target=keys["graph" if "graph" in keys else "family"],
         params={**defaults.get("params", {}), **table.get("params", {})},
         arrivals=Arrivals(
             model=keys.get("arrivals"),

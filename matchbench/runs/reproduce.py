@@ -124,7 +124,7 @@ def published_cells(db: Database, part: str, run_ids: Sequence[int]) -> Table:
 @cache
 def published() -> dict[tuple[str, str, str], float]:
     """(table, graph, algorithm) -> ratio, in the order of the published rows and columns."""
-    figures = {}
+    figures: dict[tuple[str, str, str], float] = {}
     for path in sorted(_FOLDER.glob("published-*.csv")):
         with path.open(encoding="utf-8", newline="") as file:
             for row in csv.DictReader(line for line in file if not line.startswith("#")):

@@ -1,6 +1,7 @@
 """Pictures of a type graph, and of one trial on it."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -84,7 +85,7 @@ def _panel(graph: TypeGraph, arrivals: Ints, name: str, matching: Ints) -> Chart
     left_y = (np.arange(len(arrivals)) + 0.5) / max(len(arrivals), 1)
     right_y = (np.arange(graph.n_offline) + 0.5) / max(graph.n_offline, 1)
     latest, chosen = len(matching) - 1, matching.tolist()
-    offered = graph.neighbours(arrivals[latest]) if chosen else []
+    offered = graph.neighbours(arrivals[latest]).tolist() if chosen else []
     links = pd.DataFrame(
         [(left_y[latest], right_y[j], "#BBBBBB", 1) for j in offered]
         + [
@@ -102,7 +103,7 @@ def _panel(graph: TypeGraph, arrivals: Ints, name: str, matching: Ints) -> Chart
         + [(right, right_y[j], label, j in chosen) for j, label in enumerate(graph.offline_labels)],
         columns=["x", "y", "label", "matched"],
     )
-    place = {
+    place: dict[str, Any] = {
         "x": alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, 1])),
         "y": alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[1, 0])),
     }
@@ -116,9 +117,9 @@ def _panel(graph: TypeGraph, arrivals: Ints, name: str, matching: Ints) -> Chart
         dots.mark_point(size=110, opacity=1, stroke=ink).encode(fill=fill),
         *(
             dots.transform_filter(alt.FieldEqualPredicate(field="x", equal=x))
-            .mark_text(align=align, dx=dx, limit=75)
+            .mark_text(align="left" if dx > 0 else "right", dx=dx, limit=75)
             .encode(text="label:N")
-            for x, align, dx in [(left, "right", -10), (right, "left", 10)]
+            for x, dx in [(left, -10), (right, 10)]
         ),
     ]
     matched = sum(j != UNMATCHED for j in chosen)

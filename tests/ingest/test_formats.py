@@ -208,6 +208,8 @@ MTX = "%%MatrixMarket matrix coordinate real general\n"
         ("1 2\n3\n4 5\n", "line 2"),
         ("user,item\na,x\nb,\n", "line 3"),
         ('user,item\na,"x\nb,y\n', "line 2: a quotation mark"),
+        (",a,b,c\nx,1,#DIV/0!,1\ny,0,1,1\n", "line 2: expected a number"),
+        ("c,b,a,plant\n0,0,2,x\n0,1,0,y\n3,0,0,z\n", "may be a matrix"),
         (",a,b,c\nx,1,0,1\ny,0,1,1\nz,0\n", "line 4"),
         (MTX + "3 3 3\n1 1 1\n2 2 1\n", "line 2 declares 3 entries, but the file has 2"),
         (MTX + "3 3 2\n1 1 1\n2 4 1\n", "line 4: the id 4 is outside"),

@@ -63,6 +63,8 @@ def test_a_table_saved_another_way_gives_the_same_graph(content):
         "1 2 0,5\n2 30 1,5\n30 1 2,5\n",
         "1.0,2.0\n2.0,30.0\n30.0,1.0\n",
         "1.0e+00 2.0e+00\n2.0e+00 3.0e+01\n3.0e+01 1.0e+00\n",
+        "1E+00,2E+00\n2E+00,3E+01\n3E+01,1E+00\n",
+        "Who,Whom,Extent\nsource,target,weight\n1,2,1\n2,30,1\n30,1,1\n",
         "% a comment, with commas\n1 2 # first\n#7 8\n2 30\n30 1",
         "Source,Target,Weight\n1,2,1\n2,30,1\n30,1,1\n",
         "Weight,Target,Source\n9,2,1\n9,30,2\n9,1,30\n",
@@ -170,6 +172,8 @@ def test_what_is_guessed_is_said():
     assert read("user,item\nЖ,я\n".encode("cp1251"), encoding="cp1251").graph.online_labels == (
         "Ж",
     )
+    assert "'#N/A'" in " ".join(read("from,to\n1,2\n2,3\n3,4\n#N/A,4\n").notes)
+    assert "total" in read(",a,b\nx,1,0\nTotal,1,0\n").notes[0]
     numbers = "".join(f"{k} {k + 1}\n" for k in range(9))
     assert "Line 10 has the text label 'Total'" in " ".join(read(numbers + "Total 9\n").notes)
 

@@ -103,7 +103,7 @@ def test_a_policy_refuses_what_it_cannot_serve(shop):
         "# exported\nRequests\n\nkind\nNew York\n007\nzz\n7\n",
         "when,type\n4,7\n1,New York\n3,zz\n2,007\n",
         "My log\nType;Timestamp;Price\n7;10;1\nNew York;1,5;1\n007;2;1\nzz;2;1\n",
-        "2026-01-02,7\n2026-01-01T10:00+09:00,New York\n2026-01-01 02:00,007\n2026-01-01 03:00,zz\n",
+        "2026-01-02,7\n2026-01-01T10+09,New York\n2026-01-01 02:00,007\n2026-01-01 03:00,zz\n",
         "id,type\n1,New York\n2,007\n3,zz\n4,7\n".encode("utf-16"),
     ],
 )

@@ -66,8 +66,9 @@ class App:
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
 
     def download(self, kind):
+        self.settle()
         with self.page.expect_download() as download:
-            self.page.get_by_role("button", name=kind).first.click()
+            self.page.get_by_test_id("stDownloadButton").filter(has_text=kind).first.click()
         return Path(download.value.path()).read_bytes()
 
 

@@ -15,7 +15,7 @@ from numpy.random import Generator
 from matchbench.algorithms.choosing import new_clock, share_gone
 from matchbench.algorithms.model import UNMATCHED, Algorithm, Forecast, Matcher, Plan, Skip
 from matchbench.graph import Floats, Ints, Longs, Rows
-from matchbench.kernels import kernel, row
+from matchbench.kernels import int64, kernel, row
 
 _FIRST_ROUNDS, _LATER_ROUNDS, _EVERY = 50, 2, 10
 _DEPENDENCE = 4.0
@@ -61,7 +61,7 @@ def _match(
     for step, i in enumerate(arrivals):
         left = 1 - share_gone(clock, horizon)
         if clock[0] % every == 0 and left > 0:
-            _reweigh(graph, rates, dependence, left, weights, np.int64(_LATER_ROUNDS))
+            _reweigh(graph, rates, dependence, left, weights, int64(_LATER_ROUNDS))
         best, greatest = UNMATCHED, 0.0
         for j in row(graph, i):
             if weights[j] > greatest:

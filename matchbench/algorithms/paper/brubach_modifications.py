@@ -5,7 +5,7 @@ import numpy as np
 from matchbench.algorithms.model import UNMATCHED
 from matchbench.algorithms.suggestions import look_up, slots
 from matchbench.graph import Floats, Ints, Longs, TypeGraph
-from matchbench.kernels import kernel
+from matchbench.kernels import int64, kernel
 
 THIN, THICK = 1, 2
 _C2, _C3 = 5, 4  # the cycles' weights in thirds: one thick edge, or none
@@ -47,7 +47,7 @@ def _break_cycles(online: Ints, offline: Ints, at_type: Ints, at_offline: Ints, 
             other = _break_one(online, offline, at_type, at_offline, h, i, weight)
             if other != UNMATCHED and weight == _C3:
                 for touched in (i, other):
-                    _break_one(online, offline, at_type, at_offline, h, touched, np.int64(_C2))
+                    _break_one(online, offline, at_type, at_offline, h, touched, int64(_C2))
     return h
 
 
@@ -73,7 +73,7 @@ def _break_one(
                         h[d] += shift
                         h[b] -= shift
                         h[c] -= shift
-                        return np.int64(online[c])
+                        return int64(online[c])
     return UNMATCHED
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matchbench.graph import Bools, Ints, Longs, TypeGraph
-from matchbench.kernels import kernel
+from matchbench.kernels import boolean, int64, kernel
 
 SOURCE, SINK, FIRST_NODE = 0, 1, 2
 PHASE_BUDGET = 60_000_000  # in slots visited: hundreds of phases at the paper's sizes
@@ -93,10 +93,9 @@ def _residual_network(
 @kernel
 def _maximise(first: Longs, head: Ints, twin: Ints, residual: Longs, phases: int) -> Bools:
     """Leave a maximum flow in `residual`, and return the nodes that the source still reaches."""
-    # Typed values, not literals, so that each kernel below is compiled once.
-    source, sink, inward, outward = np.int64(SOURCE), np.int64(SINK), np.bool_(1), np.bool_(0)
+    source, sink, inward, outward = int64(SOURCE), int64(SINK), boolean(1), boolean(0)
     for _ in range(phases):
-        distance = _distances(first, head, twin, residual, sink, np.int64(-1), inward)
+        distance = _distances(first, head, twin, residual, sink, int64(-1), inward)
         if distance[SOURCE] == len(distance):
             break
         _augment_shortest_paths(first, head, twin, residual, distance)
@@ -180,7 +179,7 @@ def _drain(
     n_nodes = len(first) - 1
     queue = np.empty(n_nodes, dtype=np.int32)
     while True:
-        label = _distances(first, head, twin, residual, target, barred, np.bool_(True))
+        label = _distances(first, head, twin, residual, target, barred, boolean(True))
         current = first.copy()
         front = size = 0
         for v in range(FIRST_NODE, n_nodes):

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from matchbench.algorithms.model import UNMATCHED, Forecast
 from matchbench.graph import Floats, Ints, Longs, TypeGraph
-from matchbench.kernels import RandomState, below, kernel, random_state
+from matchbench.kernels import RandomState, below, int64, kernel, random_state, uint32
 
 # A key packs an offline vertex's label above its random rank, so that one comparison orders both.
 _RANK_BITS = 31
@@ -78,13 +78,13 @@ def _solve(
             best = second = _UNREACHABLE
             edge = UNMATCHED
             for e in range(np.uint64(indptr[i]), np.uint64(indptr[i + 1])):
-                candidate = key[np.uint32(indices[e])]
+                candidate = key[uint32(indices[e])]
                 second = min(second, max(best, candidate))
-                edge = np.int64(e) if candidate < best else edge
+                edge = int64(e) if candidate < best else edge
                 best = min(best, candidate)
             edge_of[a] = edge
             if edge != UNMATCHED:
-                j = np.uint32(indices[edge])
+                j = uint32(indices[edge])
                 key[j] = (second | _RANK_MASK) + 1 + (best & _RANK_MASK)
                 waiting[n_evicted] = holder[j]
                 n_evicted += holder[j] != UNMATCHED
@@ -115,11 +115,11 @@ def _relabel(
     unseen = latest.copy()
     done = 0
     while done < size:
-        j = np.uint32(queue[done])
+        j = uint32(queue[done])
         done += 1
         label = (key[j] | _RANK_MASK) + 1
         for e in range(np.uint64(type_ptr[j]), np.uint64(type_ptr[j + 1])):
-            i = np.uint32(types[e])
+            i = uint32(types[e])
             a = unseen[i]
             unseen[i] = UNMATCHED
             while a != UNMATCHED:

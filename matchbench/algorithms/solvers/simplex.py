@@ -41,7 +41,7 @@ def brubach_lp_by_simplex(graph: TypeGraph) -> Floats:
     degrees = graph.offline_degrees
     is_first = np.arange(graph.n_edges) - graph.indptr[graph.edges()[0]] < _FIRST_EDGES
     with _CBC_LOCK, stdout_discarded():
-        program = _PackingProgram(is_first * EDGE_BOUND)
+        program = _PackingProgram(np.where(is_first, EDGE_BOUND, 0.0))
         program.limit((edges for edges in rows + stars if edges), 1.0)
         if (degrees * (degrees - 1) // 2).sum() <= _MOST_PAIRS_PER_EDGE * graph.n_edges:
             program.limit((pair for star in stars for pair in combinations(star, 2)), PAIR_BOUND)

@@ -16,27 +16,36 @@ _EDGE = frozenset(["x", "true", "yes"])
 
 
 def recognises(layout: Layout) -> bool:
+    """Raises where the table looks too much like a matrix to be read as edges in silence."""
     header, rows = _labelled(layout)
-    if header is None:
-        values = {cell for cells in rows for cell in cells}
-        if len(rows) > 2 and layout.width > 2 and values == {"0", "1"}:
-            raise MatchbenchError(
-                "it holds only 0s and 1s, and may be a matrix. "
-                "Pass --input-format biadjacency, or --input-format edge-list."
-            )
+    if not rows or (header and sum(map(is_heading, header)) >= 2 and len(header) < 8):
         return False
+    if header and _is_labelled_matrix(header, rows):
+        return True
+    cells = [cell for row in rows for cell in row]
+    starts = [cell for row in rows for cell in row[:2]]
+    mostly_zeros = header and 3 * cells.count("0") > len(cells) and starts.count("0") > len(rows)
+    if len(rows) > 2 and layout.width > 2 and (mostly_zeros or set(cells) == {"0", "1"}):
+        raise MatchbenchError(
+            "it is full of zeros, and may be a matrix. Pass --input-format biadjacency if its "
+            "first column holds any row labels, or else --input-format edge-list."
+        )
+    return False
+
+
+def _is_labelled_matrix(header: list[str], rows: list[list[str]]) -> bool:
+    if not header[0] and not is_number(rows[0][0]):
+        return True
     values = {cell.lower() for cells in rows for cell in cells[1:]}
-    if not rows or not all(is_number(v) or v in _NO_EDGE or v in _EDGE for v in values):
+    if not all(is_number(v) or v in _NO_EDGE or v in _EDGE for v in values):
         return False
-    if sum(map(is_heading, header)) >= 2 and len(header) < 8:
-        return False
-    if len({cells[0] for cells in rows}) < len(rows) and header[0]:
+    if len({cells[0] for cells in rows}) < len(rows):
         return False
     if not header[0] and not _counts_from_zero_or_one(rows):
         return True
-    mostly_empty = any(is_zero(v) or v in _NO_EDGE for v in values) or layout.width < len(header)
+    has_gaps = any(is_zero(v) or v in _NO_EDGE for v in values) or len(rows[0]) < len(header)
     is_binary = all(v in ("0", "1") or not is_number(v) for v in values)
-    return len(header) > 2 and (is_binary or (len(header) > 3 and (mostly_empty or not header[0])))
+    return len(header) > 2 and (is_binary or (len(header) > 3 and (has_gaps or not header[0])))
 
 
 def read(sheet: Sheet, layout: Layout, options: ReadOptions) -> Listing:
@@ -77,6 +86,8 @@ def read(sheet: Sheet, layout: Layout, options: ReadOptions) -> Listing:
         directed=True,
         weights=weights,
     )
+    if any(labels and labels[-1].lower() in ("total", "sum") for labels in (rows, columns)):
+        listing.notes.append("The last row or column looks like a total, but was read as a vertex.")
     if rows != columns:
         listing.offline_labels, listing.two_sided = columns, "its rows and columns differ"
     return listing

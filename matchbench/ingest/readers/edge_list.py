@@ -96,7 +96,9 @@ def _data_rows(
             continue
         if is_marked(cells) and sheet.path and options.comments is not False:
             width = max(columns) + 1
-            if options.comments or numeric or not _may_be_edge(sheet, layout, cells, width):
+            # Among numbers, `#7 8` is an edge commented out, but `#N/A` may be a cell.
+            is_out = numeric and (layout.header is None or is_number(cells[0][1:]))
+            if options.comments or is_out or not _may_be_edge(sheet, layout, cells, width):
                 continue
             if layout.header is None:
                 raise at_line(
@@ -180,7 +182,7 @@ def _note_stray_text(
     if 0 < len(words) < 4 and len(listing.labels) > 3 * len(words):
         for number, cells in sheet.rows():
             found = [cells[at] for at in columns if cells[at : at + 1] and cells[at] in words]
-            if found and number > layout.header_line and not is_marked(cells):
+            if found and number > layout.header_line:
                 listing.notes.append(
                     f"Line {number} has the text label {found[0]!r} among numbers. Check it."
                 )

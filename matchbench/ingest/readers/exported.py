@@ -24,7 +24,7 @@ def read(sheet: Sheet) -> Listing:
     """Labels are taken to the letter, and in the order listed."""
     assert sheet.path is not None
     sides: tuple[dict[str, int], dict[str, int]] = {}, {}
-    edges = []
+    edges: list[list[int]] = []
     with open_text(sheet.path) as file:
         rows = csv.reader(file)
         next(filter(any, rows))
