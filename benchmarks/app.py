@@ -37,8 +37,12 @@ def filters(folder: Path) -> Rows:
             time.sleep(5)
             flags = ["--disable-background-networking", "--disable-component-update"]
             page = driver.chromium.launch(executable_path=chromium, args=flags).new_page()
-            page.goto(f"http://127.0.0.1:{port}/?source=left-regular")
-            page.get_by_text("left-regular n=").first.wait_for(timeout=60_000)
+
+            def first_load() -> None:
+                page.goto(f"http://127.0.0.1:{port}/?source=left-regular")
+                page.get_by_text("left-regular n=").first.wait_for(timeout=60_000)
+
+            yield {"Change": "First page load", "Seconds": seconds(first_load)}
             for label, option, title in [
                 ("Family or graph", "erdos-renyi", "erdos-renyi n="),
                 ("Family or graph", "molloy-reed", "molloy-reed kappa="),

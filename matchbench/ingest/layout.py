@@ -120,9 +120,8 @@ def _is_title(cells: list[str], below: list[list[str]], width: int) -> bool:
 def _may_be_title(cells: list[str], width: int, below: list[Row]) -> bool:
     """Above a known header, a row is a title if it is prose and shares no label with the table."""
     is_prose = len(cells) != width or any(" " in cell or ":" in cell for cell in cells)
-    is_prose |= not any(map(is_number, cells)) and any(
-        map(is_number, below[-1][1] if below else [])
-    )
+    above_numbers = bool(below) and any(map(is_number, below[-1][1]))
+    is_prose |= above_numbers and not any(map(is_number, cells))
     labels = {cell for _, row in below for cell in row}
     return is_prose and not is_number(cells[0]) and cells[0] not in labels
 

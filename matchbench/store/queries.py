@@ -53,8 +53,8 @@ def runs(db: Database) -> Table:
     )
 
 
-def run_names(db: Database) -> dict[int, str | None]:
-    return {row[0]: row[1] for row in db.query("SELECT run_id, name FROM runs").rows}
+def run_stamps(db: Database) -> Table:
+    return db.query("SELECT run_id, name, state, updated_at FROM runs ORDER BY run_id")
 
 
 def ranking(db: Database, run_id: int) -> Table:
@@ -87,30 +87,16 @@ def sources(db: Database) -> Table:
     )
 
 
-def latest_ratios(
-    db: Database, run_ids: Sequence[int], arrival_model: str, source: str | None = None
-) -> pd.DataFrame:
-    """One row for each source, parameter point and algorithm, from the latest run that has it.
-
-    Runs are never pooled: two with one seed hold the same trials.
-    """
+def ratios(db: Database, run_ids: Sequence[int]) -> pd.DataFrame:
+    """These runs' rows of `ratios`, each with its source."""
     with db.read() as connection:
         return connection.execute(
             f"""
-            WITH chosen AS (
-                SELECT run_id, point, source FROM ({_SOURCES})
-                WHERE arrival_model = $1 AND source = coalesce($2, source)
-            )
             SELECT * EXCLUDE (n, c, d, tau, kappa, forecast_error)
-            FROM ratios JOIN chosen USING (run_id, point)
+            FROM ratios JOIN ({_SOURCES}) USING (run_id, point, arrival_model)
             WHERE run_id IN ({", ".join(str(int(run_id)) for run_id in run_ids) or "NULL"})
-            QUALIFY row_number() OVER (
-                PARTITION BY source, params::VARCHAR, algorithm
-                ORDER BY trials > 0 DESC, run_id DESC
-            ) = 1
             ORDER BY run_id, point, algorithm
-            """,
-            [arrival_model, source],
+            """
         ).df()
 
 

@@ -7,15 +7,14 @@ from matchbench.runs import runner
 from matchbench.runs.background import resume_in_background
 from matchbench.runs.demo import demo_experiment
 from matchbench.runs.history import list_runs
-from matchbench.store import queries
 from matchbench.store.database import Database
-from matchbench.ui import widgets
+from matchbench.ui import loading, widgets
 from matchbench.ui.results import Results
 
 
 def choose_model() -> tuple[str, pd.DataFrame] | None:
     """An arrival model and its sources; models are never mixed. None if there are no results."""
-    sources = widgets.sources()
+    sources = loading.sources()
     if sources.empty:
         _offer_demo()
         return None
@@ -27,7 +26,7 @@ def choose_model() -> tuple[str, pd.DataFrame] | None:
 
 def choose_runs(sources: pd.DataFrame) -> list[int]:
     ids = sorted(set(sources["run_id"]), reverse=True)
-    names = queries.run_names(Database())
+    names = loading.run_names()
     runs = {f"{run_id} {names.get(run_id) or ''}".strip(): run_id for run_id in ids}
     with st.sidebar:
         chosen = widgets.choose_some("Runs", list(runs), "run", "The latest of each result")
@@ -55,6 +54,6 @@ def _offer_demo() -> None:
 @st.fragment(run_every=1)
 def _wait_for_results() -> None:
     running = [run for run in list_runs(Database()).records() if run["state"] == "running"]
-    if not running or not widgets.sources().empty:
+    if not running or not loading.sources().empty:
         st.rerun()
     st.info("A run has started. Its first results will appear here, and Runs shows its progress.")

@@ -39,8 +39,9 @@ def write_report(
     sources = [row for row in queries.sources(db).records() if row["run_id"] == run_id]
     if not sources:
         raise MatchbenchError(f"Run {run_id} has no results yet.")
+    ratios = queries.ratios(db, [run_id])
     by_model = {
-        model: _chosen(Results.of(queries.latest_ratios(db, [run_id], model)), algorithms)
+        model: _chosen(Results.latest(ratios, model), algorithms)
         for model in sorted({row["arrival_model"] for row in sources})
     }
     wanted = _wanted_values(list(by_model.values()), at)

@@ -26,12 +26,23 @@ TABLE_COLUMNS = [
 
 @dataclass(frozen=True)
 class Results:
-    """Rows from `queries.latest_ratios`, with a column `p:KEY` for each parameter."""
+    """Rows from `queries.ratios`, with a column `p:KEY` for each parameter."""
 
     frame: pd.DataFrame
 
     @classmethod
-    def of(cls, ratios: pd.DataFrame) -> Results:
+    def latest(cls, ratios: pd.DataFrame, arrival_model: str) -> Results:
+        """Each result from the latest run that has it.
+
+        Runs are never pooled: two with one seed hold the same trials.
+        """
+        ratios = ratios[ratios["arrival_model"] == arrival_model]
+        ratios = (
+            ratios.assign(played=ratios["trials"] > 0)
+            .sort_values(["played", "run_id"], kind="stable")
+            .drop_duplicates(["source", "params", "algorithm"], keep="last")
+            .sort_values(["run_id", "point"], kind="stable")
+        )
         decoded = {text: json.loads(text) for text in ratios["params"].unique()}
         frame = ratios.assign(
             setting=ratios["params"].map({t: params_text(p) for t, p in decoded.items()})

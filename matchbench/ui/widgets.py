@@ -13,11 +13,8 @@ import pandas as pd
 import streamlit as st
 
 from matchbench.errors import MatchbenchError
-from matchbench.store import queries
-from matchbench.store.database import Database
 from matchbench.ui import exports
 from matchbench.ui.charts import Chart
-from matchbench.ui.results import Results
 
 _MOST_ROWS_SHOWN = 5000
 
@@ -124,23 +121,3 @@ def saved(upload: Any) -> Iterator[str | None]:
         path = Path(folder, re.sub(r"[^\w.-]|^\.", "_", upload.name)[-100:])
         path.write_bytes(upload.getbuffer())
         yield str(path)
-
-
-def sources() -> pd.DataFrame:
-    return _sources(str(Database().path), Database().revision())
-
-
-def load_results(run_ids: Sequence[int], model: str, source: str | None = None) -> Results:
-    return _results(str(Database().path), Database().revision(), tuple(run_ids), model, source)
-
-
-@st.cache_resource(max_entries=4, show_spinner=False)
-def _sources(path: str, revision: tuple[int, int]) -> pd.DataFrame:
-    return queries.sources(Database(path)).to_frame()
-
-
-@st.cache_resource(max_entries=16, show_spinner=False)
-def _results(
-    path: str, revision: tuple[int, int], run_ids: tuple[int, ...], model: str, source: str | None
-) -> Results:
-    return Results.of(queries.latest_ratios(Database(path), run_ids, model, source))

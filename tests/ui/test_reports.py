@@ -20,7 +20,7 @@ NASTY = "=a'b\"<i>&50%_{x}|\\$"
 
 
 def results(*run_ids, model="iid"):
-    return Results.of(queries.latest_ratios(Database(), run_ids, model))
+    return Results.latest(queries.ratios(Database(), run_ids), model)
 
 
 def texts(path):

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from matchbench.store.database import Database
-from matchbench.ui import charts, filters, widgets
+from matchbench.ui import charts, filters, loading, widgets
 from matchbench.ui.results import BASELINE, Results, differences, is_online, verdict
 
 _MOST_BY_DEFAULT = 8
@@ -16,7 +16,7 @@ def page() -> None:
     model, sources = found
     run_ids = filters.choose_runs(sources)
     names = list(sources[sources["run_id"].isin(run_ids)]["source"].unique())
-    everything = widgets.load_results(run_ids, model)
+    everything = loading.results(run_ids, model)
     results = filters.choose_algorithms(everything)
     results = Results(results.frame.dropna(subset="ratio"))
     if results.frame.empty:

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from matchbench.table import params_text
-from matchbench.ui import charts, filters, widgets
+from matchbench.ui import charts, filters, loading, widgets
 from matchbench.ui.results import Results
 
 
@@ -18,7 +18,7 @@ def page() -> None:
         names = list(sources["source"].unique())
         source = widgets.choose("Family or graph", sorted(names), "source", default=names[0])
     run_ids = filters.choose_runs(sources[sources["source"] == source])
-    everything = widgets.load_results(run_ids, model, source)
+    everything = loading.results(run_ids, model, source)
     results = filters.choose_algorithms(everything)
     with st.sidebar:
         metric = widgets.choose_titled("Measure", charts.METRICS, "measure")

@@ -1,0 +1,56 @@
+"""The manual's examples run as written."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, run, write
+
+import matchbench
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(name):
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / name).read_text(), re.S)
+
+
+@pytest.mark.parametrize("page", ["your-traffic", "extending", "python", "experiments"])
+def test_a_guide_runs_from_top_to_bottom(page):
+    shutil.copytree(ROOT / "examples", "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    examples = blocks(f"docs/{page}.md")
+    assert examples
+    for language, code in examples:
+        if language == "toml":
+            assert run(write("example.toml", code), trials=1)["ratio"].notna().all()
+        elif language in ("sh", "python"):
+            line = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+            done = subprocess.run(
+                line, env=os.environ | {"PATH": path}, capture_output=True, text=True, check=False
+            )
+            assert done.returncode == 0, done.stderr
+
+
+def test_every_sql_recipe_finds_rows_after_the_demo(cli):
+    assert "Foresight" in cli("demo").out
+    recipes = [code for _, code in blocks("docs/sql-recipes.md")]
+    assert len(recipes) > 3
+    for recipe in recipes:
+        assert len(matchbench.sql(recipe)), recipe
+
+
+def test_every_column_of_the_views_is_documented():
+    manual = (ROOT / "docs" / "database.md").read_text()
+    for view in ("results", "ratios"):
+        assert [name for name in matchbench.sql(f"FROM {view}") if f"`{name}`" not in manual] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
