@@ -1,6 +1,8 @@
 """What every algorithm must do. A new one is covered as soon as it is in the catalogue."""
 
 import gc
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -109,3 +111,14 @@ def test_nothing_compiles_after_the_warm_up():
         for rates in (None, np.arange(14) % 3):
             starter(name, graph, rates)()(random_arrivals(graph, 0))
     assert compiled() == before
+
+
+def test_nothing_compiles_on_a_second_start():
+    script = (
+        "import matchbench, numba.core.event as events\n"
+        "with events.install_recorder('numba:compile') as compiled:\n"
+        "    matchbench.run('erdos-renyi', params={'n': 9}, algorithms='all', trials=1)\n"
+        "print(len(compiled.buffer))"
+    )
+    starts = [subprocess.check_output([sys.executable, "-c", script]) for _ in range(2)]
+    assert int(starts[1]) == 0
