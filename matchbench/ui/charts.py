@@ -148,7 +148,9 @@ def quality_against_time(point: Results, time: str, title: str) -> Chart:
     rows = rows.assign(value=rows["ratio"], time=rows[time])
     x = alt.X("time:Q", title=TIMES[time], scale=alt.Scale(type="log", padding=110, nice=False))
     y = alt.Y("value:Q", title=METRICS["ratio"], scale=alt.Scale(zero=False, padding=20))
-    front = _data(pareto_front(rows, time), "name", "time", "value").encode(x=x, y=y)
+    best = pareto_front(rows, time)
+    best = best.assign(dy=np.resize([-7, 9], len(best))[::-1])  # neighbours' names take turns
+    front = _data(best, "name", "time", "value", "dy").encode(x=x, y=y)
     points = _data(rows, "name", "series", "form", "time", "value").encode(x=x, y=y)
     marks = points.mark_point(filled=True, size=110, opacity=1).encode(
         color=_colour(rows), shape=_shape(rows), tooltip=_tooltip("time")
@@ -160,7 +162,9 @@ def quality_against_time(point: Results, time: str, title: str) -> Chart:
         front.mark_line(interpolate="step-after", color="#999999", strokeWidth=1.5),
         marks,
         forms,
-        front.mark_text(align="right", dx=-8, dy=-7, fontSize=11).encode(text="name:N"),
+        front.mark_text(align="right", dx=-8, dy=alt.ExprRef("datum.dy"), fontSize=11).encode(
+            text="name:N"
+        ),
     ]
     subtitle = "The grey line is the Pareto front of the online algorithms"
     return finished(alt.layer(*layers), title, subtitle=subtitle)
