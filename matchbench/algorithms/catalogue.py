@@ -17,7 +17,7 @@ from matchbench.algorithms.later.min_degree import MIN_DEGREE, MIN_PREDICTED_DEG
 from matchbench.algorithms.later.regularized_greedy import REGULARIZED_GREEDY
 from matchbench.algorithms.later.stochastic_swor import POISSON_OCS, STOCHASTIC_SWOR
 from matchbench.algorithms.later.top_half import TOP_HALF
-from matchbench.algorithms.model import Algorithm, Forecast, Option, Plan
+from matchbench.algorithms.model import Algorithm, Forecast, Option, Plan, Skip
 from matchbench.algorithms.own.least_wanted import LEAST_WANTED
 from matchbench.algorithms.own.lookahead import FORESIGHT, LOOKAHEAD
 from matchbench.algorithms.own.online_optimum import ONLINE_OPTIMUM
@@ -88,6 +88,13 @@ class Variant:
 
     def prepare(self, forecast: Forecast, rng: Generator) -> Plan:
         return self.algorithm.prepare(forecast, rng, **self.options)
+
+    def prepare_or_refuse(self, forecast: Forecast, rng: Generator) -> Plan:
+        """Outside a run there is no row to hold a skip, so it is an error."""
+        try:
+            return self.prepare(forecast, rng)
+        except Skip as reason:
+            raise MatchbenchError(f"{self.label} cannot run here: {reason}.") from None
 
 
 def forms(algorithms: Iterable[Algorithm]) -> list[Variant]:

@@ -127,7 +127,7 @@ def _may_be_title(cells: list[str], width: int, below: list[Row]) -> bool:
 
 
 def _is_id_column(column: int, rest: list[list[str]]) -> bool:
-    """Text above a column of numbers is a heading, unless the same text occurs in the other one."""
+    """Text above a column of nothing but numbers is a heading."""
     return all(is_number(cells[column]) for cells in rest if column < len(cells))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from matchbench.algorithms.catalogue import select
-from matchbench.algorithms.model import UNMATCHED, Forecast, Skip
+from matchbench.algorithms.model import UNMATCHED, Forecast
 from matchbench.algorithms.solvers.optimum import optimal_matching
 from matchbench.errors import MatchbenchError, unknown
 from matchbench.graph import Ints
@@ -38,10 +38,7 @@ class Replay:
         variant = next(variant for variant in self.setting.variants if variant.label == label)
         streams, shared = self.setting.streams, variant.plain_label
         rng = streams.preparation(self.setting.graph_trial(self.trial), shared)
-        try:
-            plan = variant.prepare(self.forecast, rng)
-        except Skip as reason:
-            raise MatchbenchError(f"{label} cannot run here: {reason}.") from None
+        plan = variant.prepare_or_refuse(self.forecast, rng)
         return plan(streams.choices(self.trial, shared), variant.greedy)(self.arrivals)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from matchbench.algorithms.catalogue import Variant
-from matchbench.algorithms.model import UNMATCHED, Skip
+from matchbench.algorithms.model import UNMATCHED
 from matchbench.errors import MatchbenchError
 from matchbench.graph import TypeGraph
 from matchbench.runs.arrivals import ArrivalModel
@@ -31,10 +31,7 @@ class Policy:
         self._types = {label: at for at, label in enumerate(graph.online_labels)}
         self._offline_labels = graph.offline_labels
         rng = self._streams.preparation(None, variant.plain_label)
-        try:
-            self._plan = variant.prepare(model.forecast(graph, params), rng)
-        except Skip as reason:
-            raise MatchbenchError(f"{variant.label} cannot run here: {reason}.") from None
+        self._plan = variant.prepare_or_refuse(model.forecast(graph, params), rng)
         self.reset(trial)
 
     def reset(self, trial: int = 0) -> None:

@@ -24,9 +24,10 @@ def read_only_query(db: Database, sql: str) -> Table:
     """For the user's own terminal: the database cannot change, but files can be read and made."""
     with db.read() as connection:
         try:
-            if not db.exists() and not _only_reads(connection, sql):
+            only_reads = _only_reads(connection, sql)
+            if not only_reads and not db.exists():
                 raise MatchbenchError(f"{db.path} does not exist, and SQL here is read-only.")
-            return fetch(connection.execute(sql)) if connection.extract_statements(sql) else _none()
+            return fetch(connection.execute(sql))
         except duckdb.Error as error:
             raise MatchbenchError(str(error)) from None
 
@@ -52,18 +53,19 @@ def confined_query(db: Database, sql: str, limits: QueryLimits) -> tuple[Table, 
     return Table(answer.columns, answer.rows[: limits.rows]), len(answer.rows) > limits.rows
 
 
-def _none() -> Table:
-    raise MatchbenchError("The query is empty. Try: SELECT * FROM ratios")
-
-
 def _too_large(limits: QueryLimits) -> MatchbenchError:
     return MatchbenchError(f"The query needs more than its {limits.megabytes} MB of memory.")
 
 
 def _only_reads(connection: Connection, sql: str) -> bool:
-    """PIVOT without an IN list counts as several statements; a read-only file keeps it harmless."""
+    """Whether this is a single query; raises if it is empty.
+
+    PIVOT without an IN list counts as several statements; a read-only file keeps it harmless.
+    """
     kinds = [statement.type.name for statement in connection.extract_statements(sql)]
-    return kinds in (["SELECT"], ["MULTI"], [])
+    if not kinds:
+        raise MatchbenchError("The query is empty. Try: SELECT * FROM ratios")
+    return kinds in (["SELECT"], ["MULTI"])
 
 
 def _answer(path: Path, sql: str, limits: QueryLimits) -> Table | MatchbenchError:
@@ -75,8 +77,6 @@ def _answer(path: Path, sql: str, limits: QueryLimits) -> Table | MatchbenchErro
                 "SET enable_external_access = false; SET lock_configuration = true"
             )
             _cap_memory(limits.megabytes)
-            if not connection.extract_statements(sql):
-                _none()
             if not _only_reads(connection, sql):
                 return MatchbenchError("Queries here are read-only: write a single SELECT.")
             return fetch(connection.execute(sql), limits.rows + 1)
