@@ -14,18 +14,21 @@ endif
 unexport FILE NAME CONVERT EDGES
 MAKEOVERRIDES :=
 
-.PHONY: setup demo test lint ingest ui bench
+.PHONY: setup demo first-numeric first-others head-start demo-trials test lint ingest ui bench
 
-# uv is quicker where there is one. Bytecode waits until a module is used, if it can be kept then.
+# uv is quicker where there is one. Bytecode waits until a module is used.
 ifneq ($(shell command -v uv),)
-INSTALL := uv pip install --quiet --python $(BIN)/python
+INSTALL := uv pip install --quiet --python $(BIN)/python -c constraints.txt
 else
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 endif
 
+# PYTHONDONTWRITEBYTECODE would have every command compile its imports again. So these targets
+# ignore it, and `setup` compiles everything for the commands typed later.
 ifdef PYTHONDONTWRITEBYTECODE
 COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib matchbench || true
 endif
+unexport PYTHONDONTWRITEBYTECODE
 
 setup: $(DEVELOPS)
 
@@ -34,16 +37,38 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 $(READY): pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -c constraints.txt -e .
-	@$(COMPILE)
+	$(INSTALL) -e .
 	@touch $@
 
 $(DEVELOPS): pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -c constraints.txt -e '.[cluster,dev]'
+	$(INSTALL) -e '.[cluster,dev]'
 	@$(COMPILE)
 	@touch $@ $(READY)
 
-demo: $(READY)
+# A first demo keeps two cores busy. Each installs half of what compiling needs, and the halves
+# share no package. Then one compiles the kernels while the other installs the rest.
+FIRST_NUMERIC := numba scipy igraph networkit
+FIRST_OTHERS := mip duckdb pyarrow cloudpickle filelock
+
+demo: | $(BIN)/python
+ifeq ($(wildcard $(READY)),)
+	@$(MAKE) --no-print-directory -j2 first-numeric first-others
+	@$(MAKE) --no-print-directory -j2 head-start demo-trials
+else
+	@$(MAKE) --no-print-directory demo-trials
+endif
+
+first-numeric:
+	$(INSTALL) $(FIRST_NUMERIC)
+
+first-others:
+	$(INSTALL) $(FIRST_OTHERS)
+
+# It may meet a package half installed. The demo compiles whatever it has not.
+head-start:
+	@$(BIN)/python -m matchbench.runs.paper.head_start 2>/dev/null || true
+
+demo-trials: $(READY)
 	$(BIN)/matchbench demo
 
 test: $(DEVELOPS)
