@@ -69,14 +69,14 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 prefetch = cast(Callable[[Any, Any], None], intrinsic(_prefetch))
 
 
-def cache_folder() -> Path | None:
-    """Where this module's kernels are kept, if anywhere."""
-    folder = cast(Any, row).stats.cache_path
+def cache_folder(compiled: Any = row) -> Path | None:
+    """Where a kernel is kept, with those of its package, if anywhere."""
+    folder = compiled.stats.cache_path
     return None if folder is None else Path(folder)
 
 
-def nothing_compiled_yet() -> bool:
-    folder = cache_folder()
+def none_compiled_beside(compiled: Any) -> bool:
+    folder = cache_folder(compiled)
     return folder is None or not any(folder.glob(f"*{ENDING}"))
 
 

@@ -40,6 +40,13 @@ def test_an_edit_two_imports_away_is_noticed(package):
     assert result_and_hits(package) == (30, 0)
 
 
+def test_the_first_run_says_that_it_compiles_even_after_other_kernels(package):
+    result_and_hits(package)
+    line = [sys.executable, "-m", "matchbench", "run", "ut", "-pn=3", "-agreedy", "--trials=1"]
+    notes = [subprocess.run(line, capture_output=True, text=True).stderr for _ in range(2)]
+    assert ["Compiling" in note for note in notes] == [True, False]
+
+
 def test_empty_and_damaged_entries_are_replaced(package):
     result_and_hits(package)
     inner, outer = sorted(package.rglob("*.kernel"))

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from matchbench import __version__
+from matchbench.algorithms.choosing import first_free
 from matchbench.declared_options import flattened
 from matchbench.errors import Interrupted, MatchbenchError
 from matchbench.ingest.files.sources import shown
-from matchbench.kernels import nothing_compiled_yet
+from matchbench.kernels import none_compiled_beside
 from matchbench.runs.design.arguments import Execution
 from matchbench.runs.design.experiment import Arrivals, Experiment
 from matchbench.runs.execute.commits import Committer
@@ -153,7 +154,7 @@ def _as_given(arrivals: Arrivals) -> dict[str, Any]:
 def _finish(
     db: Database, key: RunKey, job: Job, pending: Pending, play: Play, show_progress: bool
 ) -> None:
-    if nothing_compiled_yet():
+    if none_compiled_beside(first_free):  # reading and generating graphs compile others
         log.info("Compiling the kernels. This takes up to a minute, and only happens once.")
     run_id, committer = key.run_id, Committer(db, key)
     total = sum(point.trials for point in job.points)
