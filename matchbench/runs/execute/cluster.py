@@ -9,6 +9,7 @@ import logging
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
@@ -18,7 +19,7 @@ from distributed import Client, KilledWorker, SchedulerPlugin, WorkerPlugin, get
 
 from matchbench import __version__
 from matchbench.errors import MatchbenchError
-from matchbench.runs.execute.dealing import Pending, in_order
+from matchbench.runs.execute.dealing import Pending, Remainder, remainders
 from matchbench.runs.execute.local import Results, pickled
 from matchbench.runs.execute.worker import Worker
 from matchbench.runs.play.job import Job
@@ -61,14 +62,59 @@ class Sweeper(SchedulerPlugin):
 
 
 def play_batch(plugin_name: str, tasks: list[tuple[int, int]]) -> tuple[list[Trial], float]:
+    child, began = _child(plugin_name), time.monotonic()
+    return [child.play(point, trial) for point, trial in tasks], time.monotonic() - began
+
+
+def open_point(plugin_name: str, remainder: Remainder) -> tuple[list[Trial], float]:
+    """The first trials of a fixed graph, or all of them if preparing it again would cost more."""
+    child, began = _child(plugin_name), time.monotonic()
+    trials = remainder.in_order()
+    played = [child.play(remainder.point, next(trials))]
+    keeps_all = remainder.is_mostly_preparing(played[0])
+    for trial in trials:
+        if not keeps_all and time.monotonic() - began > _TASK_SECONDS:
+            break
+        played.append(child.play(remainder.point, trial))
+    return played, time.monotonic() - began
+
+
+def _child(plugin_name: str) -> Worker:
     plugin: Any = get_worker().plugins[plugin_name]
     if plugin.version != __version__:
         raise MatchbenchError(f"A Dask worker has matchbench {__version__}, not {plugin.version}.")
-    child = plugin.children.setdefault(
+    return plugin.children.setdefault(
         threading.get_ident(), Worker(plugin.pickled_job, plugin.timeout)
     )
-    began = time.monotonic()
-    return [child.play(point, trial) for point, trial in tasks], time.monotonic() - began
+
+
+class _Backlog:
+    """The trials not yet sent. Those of a fixed graph wait until `open_point` has returned."""
+
+    def __init__(self, job: Job, pending: Pending) -> None:
+        self._remainders = remainders(job, pending)
+        self._unopened: deque[Remainder] = deque()
+        self._shared: deque[Iterator[tuple[int, int]]] = deque()
+
+    def take(self, size: int) -> Remainder | list[tuple[int, int]]:
+        """A point to open, or else a batch, which is empty if there is nothing to send now."""
+        batch: list[tuple[int, int]] = []
+        while len(batch) < size:
+            if self._shared:
+                batch += islice(self._shared[0], size - len(batch))
+                if len(batch) < size:
+                    self._shared.popleft()
+            elif self._unopened or not (remainder := next(self._remainders, None)):
+                break
+            elif remainder.is_fixed and remainder.trials > 1:
+                self._unopened.append(remainder)
+            else:
+                self.share(remainder)
+        return self._unopened.popleft() if self._unopened and not batch else batch
+
+    def share(self, remainder: Remainder, played: int = 0) -> None:
+        trials = islice(remainder.in_order(), played, None)
+        self._shared.append((remainder.point, trial) for trial in trials)
 
 
 @contextmanager
@@ -85,22 +131,23 @@ def connected(address: str) -> Iterator[Client]:
 
 def play_on_cluster(client: Client, job: Job, pending: Pending) -> Results:
     name = f"matchbench-{uuid.uuid4().hex}"
-    tasks = ((point, trial) for point, trials in in_order(job, pending) for trial in trials)
-    waiting = True
-    running: set[Any] = set()
+    backlog = _Backlog(job, pending)
+    running: dict[Any, object] = {}  # each future, with the work that it was sent
     size, threads, polled = 1, -1, 0.0
     try:
         client.register_plugin(Sweeper(name, client.id), name=name)
         client.register_plugin(JobPlugin(pickled(job), job.timeout), name=name)
-        while waiting or running:
+        while True:
             if time.monotonic() - polled > _POLL_SECONDS:
                 before, threads, polled = threads, sum(client.nthreads().values()), time.monotonic()
                 if before and not threads:
                     log.warning("The Dask cluster has no workers; waiting for one.")
-            while waiting and len(running) < 2 * max(threads, 1):
-                if waiting := bool(batch := list(islice(tasks, size))):
-                    key = f"matchbench-{uuid.uuid4().hex}"
-                    running.add(client.submit(play_batch, name, batch, key=key))
+            while len(running) < 2 * max(threads, 1) and (work := backlog.take(size)):
+                play: Any = open_point if isinstance(work, Remainder) else play_batch
+                key = f"matchbench-{uuid.uuid4().hex}"
+                running[client.submit(play, name, work, key=key)] = work
+            if not running:
+                return
             if not (done := [future for future in running if future.done()]):
                 time.sleep(_IDLE_SECONDS)
             for future in done:
@@ -108,7 +155,8 @@ def play_on_cluster(client: Client, job: Job, pending: Pending) -> Results:
                     results, seconds = future.result(timeout=_FETCH_SECONDS)
                 except TimeoutError:  # its worker died with the result; Dask computes it again
                     continue
-                running.remove(future)
+                if isinstance(sent := running.pop(future), Remainder):
+                    backlog.share(sent, len(results))
                 fitting = int(_TASK_SECONDS * len(results) / max(seconds, 1e-6))
                 size = max(1, min(fitting, 2 * size, _MOST_TRIALS_A_TASK))
                 yield from results

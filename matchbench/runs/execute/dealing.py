@@ -9,7 +9,7 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from matchbench.runs.play.blocks import STRETCH, by_block
@@ -25,20 +25,54 @@ class Hand(NamedTuple):
     alone: bool = False  # no other worker has anything to play, so their cores are free
 
 
-def in_order(job: Job, pending: Pending) -> Iterator[tuple[int, range]]:
-    for point, trials in pending:
-        blocks = job.points[point].blocks
-        if blocks and blocks > 1 and Setting(job, point).shares_forecast:
-            yield from ((point, block) for block in by_block(trials, blocks))
-        else:
-            yield from ((point, range(trial, trial + 1)) for trial in trials)
+class Remainder(NamedTuple):
+    """The trials that a point lacks, and what decides how to share them; never a user's code."""
+
+    point: int
+    gaps: list[range]
+    is_fixed: bool  # one forecast serves all its trials
+    blocks: int
+    forms: list[tuple[str, bool]]  # each algorithm's plain label, and whether it solves an LP
+
+    @property
+    def trials(self) -> int:
+        return sum(map(len, self.gaps))
+
+    def hands(self) -> Iterator[range]:
+        for gap in self.gaps:
+            if self.is_fixed and self.blocks > 1:
+                yield from by_block(gap, self.blocks)
+            else:
+                yield from (range(trial, trial + 1) for trial in gap)
+
+    def in_order(self) -> Iterator[int]:
+        return chain.from_iterable(self.hands())
+
+    def is_mostly_preparing(self, first: Trial) -> bool:
+        """Whether what every worker would repeat costs more than the trials they would share."""
+        once: dict[str, float] = {}
+        each_block: dict[str, float] = {}
+        each_trial = first.opt_ms
+        for (label, has_lp), outcome in zip(self.forms, first.outcomes, strict=True):
+            each_trial += outcome.online_ms or 0
+            is_kept = outcome.block is None or has_lp  # rounding an LP is quick
+            (once if is_kept else each_block)[label] = outcome.prepare_ms or 0
+        blocks = min(self.blocks * math.ceil(self.trials / STRETCH), self.trials)
+        return sum(once.values()) > self.trials * each_trial + blocks * sum(each_block.values())
+
+
+def remainders(job: Job, pending: Pending) -> Iterator[Remainder]:
+    for point, gaps in groupby(pending, lambda gap: gap[0]):
+        setting = Setting(job, point)
+        forms = [(each.plain_label, "lp" in each.options) for each in setting.variants]
+        blocks = setting.point.blocks or 1
+        yield Remainder(point, [gap for _, gap in gaps], setting.shares_forecast, blocks, forms)
 
 
 @dataclass(eq=False)
 class _Point:
-    setting: Setting
-    hands: Iterator[tuple[int, range]]
-    trials: int
+    remainder: Remainder
+    hands: Iterator[range]
     owner: int | None  # None: any worker may play it
     judged: bool
 
@@ -47,8 +81,8 @@ class Dealer:
     """Workers are numbers, and each calls from its own thread."""
 
     def __init__(self, job: Job, pending: Pending) -> None:
-        self._job = job
-        self._waiting = [list(gaps) for _, gaps in groupby(pending, lambda gap: gap[0])][::-1]
+        self._remainders = remainders(job, pending)
+        self._waiting = len({point for point, _ in pending})  # points not yet begun
         self._begun: dict[int, _Point] = {}
         self._ready: set[tuple[int, int]] = set()
         self._changed = threading.Condition()
@@ -72,13 +106,13 @@ class Dealer:
             point = self._begun.get(trial.point)
             if point and not point.judged:
                 point.judged = True
-                if not _mostly_preparing(point, trial):
+                if not point.remainder.is_mostly_preparing(trial):
                     point.owner = None
                 self._changed.notify_all()
 
     def close(self) -> None:
         with self._changed:
-            self._waiting.clear()
+            self._waiting = 0
             self._begun.clear()
             self._changed.notify_all()
 
@@ -90,32 +124,14 @@ class Dealer:
             if not (mine or shared or self._waiting):
                 return None
             point = (mine or shared or [self._begin(worker)])[0]
-            if hand := next(point.hands, None):
+            if (trials := next(point.hands, None)) is not None:
                 alone = point.owner is not None and len(self._begun) == 1 and not self._waiting
-                return Hand(*hand, alone)
-            del self._begun[point.setting.point.point]
+                return Hand(point.remainder.point, trials, alone)
+            del self._begun[point.remainder.point]
 
     def _begin(self, worker: int) -> _Point:
-        gaps = self._waiting.pop()
-        setting, count = Setting(self._job, gaps[0][0]), sum(len(trials) for _, trials in gaps)
-        fixed = setting.shares_forecast
-        point = _Point(
-            setting, in_order(self._job, gaps), count, worker if fixed else None, not fixed
-        )
-        self._begun[gaps[0][0]] = point
+        remainder, self._waiting = next(self._remainders), self._waiting - 1
+        owner = worker if remainder.is_fixed else None
+        point = _Point(remainder, remainder.hands(), owner, judged=owner is None)
+        self._begun[remainder.point] = point
         return point
-
-
-def _mostly_preparing(point: _Point, first: Trial) -> bool:
-    """Whether what every worker would repeat costs more than the trials that they would share."""
-    once: dict[str, float] = {}
-    each_block: dict[str, float] = {}
-    each_trial = first.opt_ms
-    for variant, outcome in zip(point.setting.variants, first.outcomes, strict=True):
-        each_trial += outcome.online_ms or 0
-        is_kept = outcome.block is None or "lp" in variant.options  # rounding an LP is quick
-        (once if is_kept else each_block)[variant.plain_label] = outcome.prepare_ms or 0
-    blocks = min(
-        (point.setting.point.blocks or 1) * math.ceil(point.trials / STRETCH), point.trials
-    )
-    return sum(once.values()) > point.trials * each_trial + blocks * sum(each_block.values())

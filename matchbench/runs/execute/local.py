@@ -11,7 +11,7 @@ from dataclasses import replace
 import cloudpickle
 
 from matchbench.errors import MatchbenchError
-from matchbench.runs.execute.dealing import Dealer, Pending, in_order
+from matchbench.runs.execute.dealing import Dealer, Pending, remainders
 from matchbench.runs.execute.worker import Worker
 from matchbench.runs.play.job import Job
 from matchbench.runs.play.trial import Player
@@ -43,10 +43,10 @@ def pickled(job: Job) -> bytes:
 
 def play_in_process(job: Job, pending: Pending, cores: int) -> Results:
     player = Player(job)
-    for point, trials in in_order(job, pending):
-        for trial in trials:
+    for remainder in remainders(job, pending):
+        for trial in remainder.in_order():
             with redirect_stdout(sys.stderr):
-                result = player.play(point, trial, cores=cores)
+                result = player.play(remainder.point, trial, cores=cores)
             yield result
 
 

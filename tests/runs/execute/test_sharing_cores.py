@@ -13,7 +13,7 @@ COUNTED = """
 import os, time, matchbench
 
 def prepare(context):
-    open(f"prepared-{{os.getpid()}}", "w").close()
+    open(f"{folder}/prepared-{{os.getpid()}}", "w").close()
     time.sleep({preparing})
 
 @matchbench.algorithm(prepare=prepare)
@@ -24,12 +24,37 @@ def Counted(arrival, free, context):
 """
 
 
+@pytest.fixture(params=["local", "dask"])
+def two_workers(request):
+    if request.param == "local":
+        return {"jobs": 2}
+    address, _ = request.getfixturevalue("cluster")
+    from distributed import Client
+
+    with Client(address, timeout=120, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+    return {"scheduler": address}
+
+
 @pytest.mark.parametrize(("preparing", "matching", "workers"), [(2, 0, 1), (0, 0.25, 2)])
-def test_a_fixed_graph_is_prepared_once_when_that_is_the_larger_cost(preparing, matching, workers):
-    plugin = write("counted.py", COUNTED.format(preparing=preparing, matching=matching))
-    found = run("ut", params={"n": 4}, trials=16, plugins=[plugin], algorithms="user", jobs=2)
-    assert list(found["trials"]) == [16]
+def test_a_fixed_graph_is_prepared_once_when_that_is_the_larger_cost(
+    preparing, matching, workers, two_workers
+):
+    code = COUNTED.format(folder=Path.cwd(), preparing=preparing, matching=matching)
+    options = {"plugins": [write("counted.py", code)], "algorithms": "user", **two_workers}
+    assert list(run("ut", params={"n": 4}, trials=16, **options)["trials"]) == [16]
     assert len(list(Path().glob("prepared-*"))) == workers
+
+
+def test_fixed_and_random_points_give_the_same_rows_however_they_are_shared(two_workers):
+    sweeps = [("ut", "3:8:1", 1), ("erdos-renyi", "9,10", 7), ("mh", "40,50", 450), ("ut", "9", 2)]
+    file = "version = 1\nalgorithms = 'ranking,manshadi'\n" + "".join(
+        f"[[sweep]]\nfamily = '{family}'\nparams = {{ n = '{n}' }}\ntrials = {trials}\n"
+        for family, n, trials in sweeps
+    )
+    run(write("mixed.toml", file), jobs=1)
+    run("mixed.toml", **two_workers)
+    assert result_rows(1) == result_rows(2)
 
 
 @pytest.mark.parametrize("params", [{}, {"plan_error": 0.5}, {"horizon": 100}], ids=str)
