@@ -66,9 +66,9 @@ def scipy_seconds(graph: TypeGraph) -> float:
     return seconds(lambda: maximum_bipartite_matching(matrix[arrivals]))
 
 
-def graph_of(family: str, **params: Any) -> TypeGraph:
+def graph_of(family: str, seed: int = 0, **params: Any) -> TypeGraph:
     chosen = families()[family]
-    return chosen.generate(chosen.checked(params), np.random.default_rng(0))
+    return chosen.generate(chosen.checked(params), np.random.default_rng(seed))
 
 
 def arrivals_for(graph: TypeGraph, seed: int = 0) -> Ints:
@@ -85,7 +85,11 @@ def unit() -> float:
 def in_units(work: Callable[[], object], count: int, repeats: int = 5) -> tuple[float, float]:
     """The median cost of one of `count` items, in units and ms; the unit is timed beside each."""
     work()
-    pairs = [(seconds(work) / count, unit()) for _ in range(repeats)]
+    return median_units([(seconds(work) / count, unit()) for _ in range(repeats)])
+
+
+def median_units(pairs: list[tuple[float, float]]) -> tuple[float, float]:
+    """In units and ms, from pairs of a cost and the unit, both in seconds."""
     units = statistics.median(cost / each for cost, each in pairs)
     return units, 1000 * statistics.median(cost for cost, _ in pairs)
 

@@ -1,16 +1,21 @@
 """The paper's sizes: single trials, whole commands, and two cores against one."""
 
 import statistics
+import time
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import matchbench
-from benchmarks.measuring import DATA, Rows, command, graph_of, in_units, unit
+from benchmarks.measuring import DATA, Rows, command, graph_of, in_units, median_units, unit
 from matchbench.algorithms.catalogue import select
 from matchbench.algorithms.model import Forecast
+from matchbench.algorithms.solvers.cbc import PackingProgram
 from matchbench.algorithms.solvers.monte_carlo import expected_matching
+from matchbench.algorithms.solvers.simplex import brubach_lp_by_simplex
+from matchbench.graph import Floats
 
 
 def trials(folder: Path) -> Rows:
@@ -24,9 +29,31 @@ def trials(folder: Path) -> Rows:
         run = partial(matchbench.run, "erdos-renyi", algorithms=labels, trials=count, jobs=1)
         units, ms = in_units(partial(run, progress=False, db=folder / "trials.duckdb"), count)
         yield {"Work": work, "Units": units, "ms": ms}
+    yield _inside_cbc()
     forecast, rng = Forecast.uniform(graph_of("erdos-renyi")), np.random.default_rng(0)
     units, ms = in_units(lambda: expected_matching(forecast, rng, 2000), 2000)
     yield {"Work": "One Monte Carlo matching", "Units": units, "ms": ms}
+
+
+def _inside_cbc() -> dict[str, object]:
+    """The part of a trial that no code of ours can shorten."""
+    solve, pairs = PackingProgram.solve, []
+    graphs = [graph_of("erdos-renyi", seed) for seed in range(30)]
+
+    def timed(program: PackingProgram) -> Floats:
+        began = time.perf_counter()
+        x = solve(program)
+        spent.append(time.perf_counter() - began)
+        return x
+
+    with mock.patch.object(PackingProgram, "solve", timed):
+        for _ in range(5):
+            spent: list[float] = []
+            for graph in graphs:
+                brubach_lp_by_simplex(graph)
+            pairs.append((sum(spent) / len(graphs), unit()))
+    units, ms = median_units(pairs)
+    return {"Work": "Inside CBC's simplex, for one trial's LP", "Units": units, "ms": ms}
 
 
 def commands(folder: Path) -> Rows:

@@ -1,5 +1,6 @@
 """Where users wait: the demo, long horizons, a large trial, preprocessing, and one arrival."""
 
+import os
 import subprocess
 import time
 from functools import partial
@@ -19,13 +20,14 @@ _SERVED_WITH_VALUES = ("ValueGreedy", "MSVV", "DualDescent", "SoftPrices")
 
 
 def first_minute(folder: Path) -> Rows:
-    """`make demo` in a fresh clone, beside that of the first release."""
+    """`make demo` in a fresh clone, beside that of the first release, each with empty caches."""
     times = []
     for commit in _FIRST_RELEASE, "HEAD":
         run = partial(subprocess.run, check=True, capture_output=True)
         run(["git", "clone", ROOT, clone := folder / commit])
         run(["git", "checkout", commit], cwd=clone)
-        times.append(seconds(partial(run, ["make", "demo"], cwd=clone)))
+        caches = dict.fromkeys(("PIP_CACHE_DIR", "UV_CACHE_DIR"), str(clone / ".cache"))
+        times.append(seconds(partial(run, ["make", "demo"], cwd=clone, env=os.environ | caches)))
         size = sum(path.lstat().st_size for path in (clone / ".venv").rglob("*"))
         yield {
             "Commit": commit,
