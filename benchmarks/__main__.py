@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks import (
     app,
     baselines,
+    conventions,
     guarantees,
     honesty,
     quality,
@@ -23,6 +24,7 @@ BENCHMARKS = {
     "trials": speed.trials,
     "commands": speed.commands,
     "cores": speed.cores,
+    "whole-paper": speed.whole_paper,
     "matching": baselines.matching,
     "lp": baselines.lp,
     "growth": scale.growth,
@@ -38,6 +40,7 @@ BENCHMARKS = {
     "million-bids": values.million_bids,
     "serving": waiting.serving,
     "app": app.filters,
+    "conventions": conventions.alternatives,
     "policies": quality.policies,
     "soft-prices": values.soft_prices,
     "guarantees": guarantees.rare_types,

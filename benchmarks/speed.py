@@ -68,6 +68,14 @@ def commands(folder: Path) -> Rows:
         yield {"Command": f"`{' '.join(line)}`", "Seconds": median}
 
 
+def whole_paper(folder: Path) -> Rows:
+    """Every experiment of the paper at five trials, on all cores."""
+    data = ["--data", DATA] if DATA.is_dir() else []
+    before = unit()
+    run = command(folder, "reproduce", "all", "--trials=5", *data, one_core=False)
+    yield {"Seconds": run.seconds, "Units": f"{2 * run.seconds / (before + unit()):,.0f}"}
+
+
 def cores(folder: Path) -> Rows:
     sweep = "run", "erdos-renyi", "-p", "c=1:10:1", "--trials=50"
     command(folder, "run", "erdos-renyi", "--trials=1")

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -15,8 +16,18 @@ from matchbench.algorithms.model import Forecast
 from matchbench.algorithms.solvers.optimum import optimum
 
 _FIRST_RELEASE = "2476cd0"
-_SERVED = ("Ranking", "MinDegree", "MinPredictedDegree", "LeastWanted", "Foresight")
-_SERVED_WITH_VALUES = ("ValueGreedy", "MSVV", "DualDescent", "SoftPrices")
+# All that `choose` may recommend by default, with the market that each is served in.
+_SERVED = {
+    "count": (
+        *("SimpleGreedy", "Ranking", "MinDegree", "Balance-SWOR(g)", "MinPredictedDegree"),
+        *("LeastWanted", "Foresight", "StochasticSWOR(g)", "RegularizedGreedy"),
+    ),
+    "budget": (
+        *("ValueGreedy", "RelativeBalance", "PerturbedGreedy", "MSVV", "DualDescent"),
+        *("SuggestedMatching", "StaticPrices", "SoftPrices"),
+    ),
+    "free-disposal": ("ExponentialAveraging",),
+}
 
 
 def first_minute(folder: Path) -> Rows:
@@ -89,18 +100,34 @@ def serving(folder: Path) -> Rows:
     """Microseconds for `Policy.match`, with 1,000 types of degree 10."""
     plain = graph_of("left-regular", n=1000, d=10)
     values = np.random.default_rng(0).uniform(0.1, 1, plain.n_edges).round(2)
+    markets = {
+        "count": plain,
+        "budget": plain.with_amounts(value=values, budget=1),
+        "free-disposal": plain.with_amounts(value=values).with_free_disposal(),
+    }
     labels = list(map(str, arrivals_for(plain)))
-    lookup = dict.fromkeys(labels)
-    for name in (*_SERVED, *_SERVED_WITH_VALUES, "A dictionary look-up"):
-        graph = plain.with_amounts(value=values, budget=1) if name in _SERVED_WITH_VALUES else plain
-        policy = matchbench.policy(graph, name) if " " not in name else None
-        match, times = policy.match if policy else lookup.get, []
-        for trial in range(11):
-            if policy:
-                policy.reset(trial)
-            for label in labels:
-                began = time.perf_counter()
-                match(label)
-                times.append(1e6 * (time.perf_counter() - began))
-        median, slow = np.percentile(times[len(labels) :], [50, 99])  # the first trial compiles
-        yield {"Policy": name, "Median (µs)": float(median), "99th percentile (µs)": f"{slow:,.0f}"}
+    for objective, names in _SERVED.items():
+        for name in names:
+            policy = matchbench.policy(markets[objective], name)
+            median, slow = _microseconds(policy.match, policy.reset, labels)
+            lookup, _ = _microseconds(dict.fromkeys(labels).get, bool, labels)
+            yield {
+                "Policy": name,
+                "Median (µs)": median,
+                "In dictionary look-ups": round(median / lookup),
+                "99th percentile (µs)": f"{slow:,.0f}",
+            }
+
+
+def _microseconds(
+    match: Callable[[str], object], reset: Callable[[int], object], labels: list[str]
+) -> list[float]:
+    """The median and the 99th percentile of a call."""
+    times = []
+    for trial in range(11):
+        reset(trial)
+        for label in labels:
+            began = time.perf_counter()
+            match(label)
+            times.append(1e6 * (time.perf_counter() - began))
+    return np.percentile(times[len(labels) :], [50, 99]).tolist()  # the first trial compiles
