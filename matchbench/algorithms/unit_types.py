@@ -11,20 +11,26 @@ from matchbench.algorithms.suggestions import Suggest, Suggester, following
 from matchbench.graph import Ints, Longs, TypeGraph
 
 _TOLERANCE = 1e-9
-# No plan joins an offline vertex to more than three copies, so further ones would get nothing.
+# A plan in halves or thirds joins an offline vertex to at most three copies, so further ones need
+# not be built: they would get no suggestion.
 MOST_COPIES_AN_EDGE = 3
 
 
-def on_unit_types(forecast: Forecast, build: Callable[[TypeGraph], Suggester]) -> Plan:
+def on_unit_types(
+    forecast: Forecast,
+    build: Callable[[TypeGraph], Suggester],
+    copies_an_edge: int = MOST_COPIES_AN_EDGE,
+) -> Plan:
     """Split a type of rate k into k copies. An arrival becomes a random copy of its type."""
-    graph, copies = forecast.graph, whole_rates(forecast)
+    graph = forecast.graph
+    built = copies = whole_rates(forecast)
     if forecast.horizon > LONG * graph.n_online and not forecast.format_1_rules:
-        copies = np.minimum(copies, np.maximum(MOST_COPIES_AN_EDGE * graph.online_degrees, 1))
+        built = np.minimum(copies, np.maximum(copies_an_edge * graph.online_degrees, 1))
     unplanned = forecast.unplanned(copies > 0)
     if np.all(copies == 1):
         return following(graph, build(graph), unplanned)
-    originals = np.repeat(np.arange(graph.n_online, dtype=np.int32), copies)
-    first_copy = np.cumsum(copies) - copies
+    originals = np.repeat(np.arange(graph.n_online, dtype=np.int32), built)
+    first_copy = np.cumsum(built) - built
     suggester = build(forecast.once("unit types", lambda: graph.instance(originals)))
 
     def start(rng: Generator) -> Suggest:
@@ -32,7 +38,7 @@ def on_unit_types(forecast: Forecast, build: Callable[[TypeGraph], Suggester]) -
 
         def suggest_for_copies(arrivals: Ints) -> Ints:
             offsets = rng.random(len(arrivals)) * copies[arrivals]
-            expected = copies[arrivals] > 0
+            expected = offsets < built[arrivals]
             rows = suggest((first_copy[arrivals] + offsets)[expected].astype(np.int32))
             suggestions = np.full((len(arrivals), rows.shape[1]), UNMATCHED, dtype=np.int32)
             suggestions[expected] = rows

@@ -13,9 +13,11 @@ from matchbench.algorithms.suggestions import (
     slots,
     vertex_under,
 )
-from matchbench.algorithms.unit_types import on_unit_types
+from matchbench.algorithms.unit_types import MOST_COPIES_AN_EDGE, on_unit_types
 from matchbench.graph import Floats, Ints, Rows, TypeGraph
 from matchbench.kernels import RandomState, kernel, random_state, row, row_values, uniform
+
+_COPIES_AN_EDGE = MOST_COPIES_AN_EDGE + 2  # the LP's, and one for each matching
 
 
 def prepare(forecast: Forecast, rng: Generator, *, lp: str) -> Plan:
@@ -34,7 +36,7 @@ def prepare(forecast: Forecast, rng: Generator, *, lp: str) -> Plan:
 
         return start
 
-    return forecast.once((prepare, lp), lambda: on_unit_types(forecast, build))
+    return forecast.once((prepare, lp), lambda: on_unit_types(forecast, build, _COPIES_AN_EDGE))
 
 
 @kernel

@@ -19,6 +19,7 @@ from matchbench.kernels import RandomState, below, kernel, random_state, row, sk
 from matchbench.threads import side_by_side
 
 _OFTEN = 100  # a type expected this often in all is seen within about a tenth of that
+_FIRST_ARRIVALS, _MOST_ARRIVALS = 2 * LONG, 8 * LONG  # of a type, and of the average type
 _ABSENT = -1
 
 
@@ -71,14 +72,38 @@ def expected_matching(forecast: Forecast, rng: Generator, samples: int) -> Estim
 
 
 def _by_counts(forecast: Forecast, rng: Generator, samples: int) -> Estimate:
-    """Draw how many of each type arrive, and solve that as a flow, whatever the horizon."""
+    """Draw how many of each type arrive, and solve that, at one cost for any horizon."""
     graph, rates = forecast.graph, forecast.rates
     uses, seen = np.zeros(graph.n_edges), np.zeros(graph.n_online)
     for _ in range(samples):
         counts = rng.multinomial(forecast.horizon, rates / rates.sum())
-        uses += most_matches(graph, counts, rng)
+        edges = _by_few_arrivals(graph, counts, rng) if graph.capacities is None else None
+        if edges is None:
+            uses += most_matches(graph, counts, rng)
+        else:
+            _tally(uses, edges)
         seen += counts
     return Estimate(uses * np.repeat(rates / np.maximum(seen, 1), graph.online_degrees), seen > 0)
+
+
+def _by_few_arrivals(graph: TypeGraph, counts: Longs, rng: Generator) -> Longs | None:
+    """The edges of a maximum matching, or None if a flow finds one much sooner.
+
+    A flow breaks ties in another way than shorter horizons do, which moves ManshadiEtAl by 0.03. So
+    this solves a few arrivals of each type, and doubles those of a type while all are matched: once
+    one is not, no further one could be.
+    """
+    most, state = np.minimum(counts, graph.online_degrees), random_state(rng)
+    taken = np.minimum(most, _FIRST_ARRIVALS)
+    while taken @ graph.online_degrees <= _MOST_ARRIVALS * graph.n_edges:
+        arrivals = rng.permutation(np.repeat(np.arange(graph.n_online, dtype=np.int32), taken))
+        edges = maximum_matching(graph, arrivals, state)
+        is_short = taken < most
+        is_short[arrivals[edges == UNMATCHED]] = False
+        if not is_short.any():
+            return edges[edges != UNMATCHED]
+        taken = np.where(is_short, np.minimum(2 * taken, most), taken)
+    return None
 
 
 def maximum_matching(graph: TypeGraph, arrivals: Ints, state: RandomState) -> Longs:
