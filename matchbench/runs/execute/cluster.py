@@ -6,6 +6,7 @@ of its threads supervises a child process as a local run does, with the same tim
 
 import asyncio
 import logging
+import pickle
 import threading
 import time
 import uuid
@@ -33,6 +34,7 @@ _POLL_SECONDS = 2.0
 _IDLE_SECONDS = 0.02
 _FETCH_SECONDS = 30.0
 _PARTING_SECONDS = 1.5
+_TOPIC = "matchbench"  # one for all jobs, since a scheduler never forgets a topic
 
 
 class JobPlugin(WorkerPlugin):
@@ -67,14 +69,21 @@ def play_batch(plugin_name: str, tasks: list[tuple[int, int]]) -> tuple[list[Tri
 
 
 def open_point(plugin_name: str, remainder: Remainder) -> tuple[list[Trial], float]:
-    """The first trials of a fixed graph, or all of them if preparing it again would cost more."""
+    """The first trials of a fixed graph, or all of them if preparing it again would cost more.
+
+    That may take long, so the trials are also sent ahead as events.
+    """
     child, began = _child(plugin_name), time.monotonic()
     trials = remainder.in_order()
     played = [child.play(remainder.point, next(trials))]
     keeps_all = remainder.is_mostly_preparing(played[0])
+    sent, due = 0, began + _TASK_SECONDS
     for trial in trials:
-        if not keeps_all and time.monotonic() - began > _TASK_SECONDS:
-            break
+        if time.monotonic() > due:
+            if not keeps_all:
+                break
+            get_worker().log_event(_TOPIC, [plugin_name, pickle.dumps(played[sent:])])
+            sent, due = len(played), time.monotonic() + _TASK_SECONDS
         played.append(child.play(remainder.point, trial))
     return played, time.monotonic() - began
 
@@ -117,6 +126,35 @@ class _Backlog:
         self._shared.append((remainder.point, trial) for trial in trials)
 
 
+class _Arrived:
+    """Lets each trial through once, whether an event or a task's result brings it first."""
+
+    def __init__(self, job_name: str) -> None:
+        self._job_name = job_name
+        self._events: deque[bytes] = deque()
+        self._early: dict[int, set[int]] = {}  # for each point being opened
+
+    def expect(self, point: int) -> None:
+        self._early[point] = set()
+
+    def hear(self, event: tuple[float, tuple[str, bytes]]) -> None:
+        _, (job_name, trials) = event
+        if job_name == self._job_name:
+            self._events.append(trials)
+
+    def ahead(self) -> Iterator[Trial]:
+        while self._events:
+            for trial in pickle.loads(self._events.popleft()):
+                early = self._early.get(trial.point)
+                if early is not None and trial.trial not in early:
+                    early.add(trial.trial)
+                    yield trial
+
+    def rest(self, point: int, results: list[Trial]) -> list[Trial]:
+        early = self._early.pop(point)
+        return [trial for trial in results if trial.trial not in early]
+
+
 @contextmanager
 def connected(address: str) -> Iterator[Client]:
     try:
@@ -131,19 +169,23 @@ def connected(address: str) -> Iterator[Client]:
 
 def play_on_cluster(client: Client, job: Job, pending: Pending) -> Results:
     name = f"matchbench-{uuid.uuid4().hex}"
-    backlog = _Backlog(job, pending)
+    backlog, arrived = _Backlog(job, pending), _Arrived(name)
     running: dict[Any, object] = {}  # each future, with the work that it was sent
     size, threads, polled = 1, -1, 0.0
     try:
         client.register_plugin(Sweeper(name, client.id), name=name)
         client.register_plugin(JobPlugin(pickled(job), job.timeout), name=name)
+        client.subscribe_topic(_TOPIC, arrived.hear)
         while True:
             if time.monotonic() - polled > _POLL_SECONDS:
                 before, threads, polled = threads, sum(client.nthreads().values()), time.monotonic()
                 if before and not threads:
                     log.warning("The Dask cluster has no workers; waiting for one.")
             while len(running) < 2 * max(threads, 1) and (work := backlog.take(size)):
-                play: Any = open_point if isinstance(work, Remainder) else play_batch
+                play: Any = play_batch
+                if isinstance(work, Remainder):
+                    play = open_point
+                    arrived.expect(work.point)
                 key = f"matchbench-{uuid.uuid4().hex}"
                 running[client.submit(play, name, work, key=key)] = work
             if not running:
@@ -155,11 +197,13 @@ def play_on_cluster(client: Client, job: Job, pending: Pending) -> Results:
                     results, seconds = future.result(timeout=_FETCH_SECONDS)
                 except TimeoutError:  # its worker died with the result; Dask computes it again
                     continue
-                if isinstance(sent := running.pop(future), Remainder):
-                    backlog.share(sent, len(results))
                 fitting = int(_TASK_SECONDS * len(results) / max(seconds, 1e-6))
                 size = max(1, min(fitting, 2 * size, _MOST_TRIALS_A_TASK))
+                if isinstance(sent := running.pop(future), Remainder):
+                    backlog.share(sent, len(results))
+                    results = arrived.rest(sent.point, results)
                 yield from results
+            yield from arrived.ahead()
             yield None
     except MatchbenchError:
         raise

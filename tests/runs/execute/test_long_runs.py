@@ -185,6 +185,31 @@ def test_dask_gives_the_same_rows_with_a_worker_killed_midway(cli, gate, cluster
         )
 
 
+HELD = """
+import os, time, matchbench
+played = []
+
+@matchbench.algorithm(prepare=lambda context: time.sleep(4))
+def Held(arrival, free, context):
+    if context.step == 0:
+        played.append(0)
+        while len(played) > 1 and os.path.exists({gate!r}):
+            time.sleep(0.02)
+    return free[0]
+"""
+
+
+def test_dask_commits_trials_while_one_worker_still_holds_their_point(cli, cluster, tmp_path):
+    gate = write(tmp_path / "gate", "")
+    options = "ut", "-pn=4", "--trials=5", "--plugin", write("held.py", HELD.format(gate=str(gate)))
+    process = cli.start("run", *map(str, options), "-auser", "--scheduler", cluster[0])
+    wait_until(lambda: state() == ("running", 1))
+    gate.unlink()
+    process.communicate()
+    assert state() == ("finished", 5)
+    assert list(matchbench.sql("SELECT trial FROM results ORDER BY 1")["trial"]) == [*range(5)]
+
+
 def test_a_killed_client_leaves_no_process_and_a_frozen_scheduler_holds_no_run(cli, gate, cluster):
     from distributed import Client
 
