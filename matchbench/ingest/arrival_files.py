@@ -73,6 +73,7 @@ def load_log(
         notes += [moments.note] if moments and moments.note else []
         notes += _left_out(label, types, blank, "log")
         if not np.any(types[rows] >= 0):
+            notes += _other_side(label, graph)
             raise MatchbenchError(" ".join(["it has no known arrival.", *notes]))
     reading = _reading(casting, types, blank)
     reading["ordered_by"] = [column.handle for column in casting[Role.TIME]]
@@ -105,6 +106,7 @@ def load_rates(
                 int(repeats[0]), f"{text} already has a rate. Keep one row for it."
             )
         notes += [casting.account(_ROLE_WORDS), *_left_out(label, types, blank, "rates")]
+        notes += [] if len(rows) else _other_side(label, graph)
     rates = np.zeros(graph.n_online)
     rates[types[rows]] = given[rows]
     if not rates.any():
@@ -202,6 +204,12 @@ def _left_out(label: Column, types: Ints, blank: Bools, where: str) -> list[str]
             f"labels that are not types of the graph: {shown}{', ...' * (len(commonest) > 5)}."
         )
     return notes
+
+
+def _other_side(label: Column, graph: TypeGraph) -> list[str]:
+    if set(label.coded.values).isdisjoint(graph.offline_labels):
+        return []
+    return ["Those are offline vertices. To swap the graph's sides, ingest it with --columns B,A."]
 
 
 def _reading(casting: Casting, types: Ints, blank: Bools) -> dict[str, Any]:

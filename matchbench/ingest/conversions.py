@@ -13,6 +13,9 @@ from matchbench.graph import Bools, Floats, Ints, TypeGraph, across_sides
 from matchbench.ingest.options import ReadOptions
 from matchbench.ingest.readers.raw_graph import RawGraph
 from matchbench.ingest.supply import with_supply
+from matchbench.ingest.tables.vocabulary import heading_word, heading_words
+
+_COSTS = frozenset("cost costs distance km miles delay wait eta latency penalty".split())
 
 
 @dataclass(frozen=True)
@@ -91,12 +94,13 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
         if options.value_name:
             raise MatchbenchError("its edges have no weights. Leave out --value.")
         if raw.weights:
-            flag = shlex.quote(raw.value_name or "weight")
-            notes.append(
-                f"Its weights are not used: --value {flag} makes them the edges' values. See also "
-                "--capacity, --budget and --supply."
-            )
+            notes.append(f"Its weights are not used{_use_of(raw.value_name or 'weight')}")
         return None
+    if _is_cost(raw.value_name or ""):
+        notes.append(
+            f"Values are maximised, so the greatest {raw.value_name!r} is best. To keep it low, "
+            "give what a match is worth less it."
+        )
     if (wrong := np.flatnonzero(~(raw.values >= 0) | np.isinf(raw.values))).size:
         at, heads = wrong[0], raw.labels if raw.offline_labels is None else raw.offline_labels
         found = "none" if np.isnan(raw.values[at]) else f"{raw.values[at]:g}"
@@ -105,6 +109,23 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
             f"from {raw.labels[raw.tails[at]]!r} to {heads[raw.heads[at]]!r} has {found}."
         )
     return raw.values
+
+
+def _use_of(heading: str) -> str:
+    if _is_cost(heading):
+        return f". Values are maximised, so {heading!r} would not do for one."
+    if heading_word(heading) == "capacity":
+        return f": --capacity {shlex.quote(heading)} makes them the offline vertices' capacities."
+    return (
+        f": --value {shlex.quote(heading)} makes them the edges' values. See also --capacity, "
+        "--budget and --supply."
+    )
+
+
+def _is_cost(heading: str) -> bool:
+    """`cost_per_click` is what the platform earns."""
+    words = set(heading_words(heading))
+    return bool(words & _COSTS) and words.isdisjoint({"per", "saved", "saving"})
 
 
 def split_sides(raw: RawGraph, is_offline: Bools, evidence: str) -> None:

@@ -1,6 +1,7 @@
 """From the columns of a table, in their roles, to edges."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -10,18 +11,17 @@ from matchbench.errors import MatchbenchError, at_line, quoted
 from matchbench.graph import Bools, Floats, Ints, Longs
 from matchbench.ingest.files.decoding import open_text
 from matchbench.ingest.options import WHITESPACE
-from matchbench.ingest.roles.casting import Casting, Role
+from matchbench.ingest.roles.casting import Casting, Role, setting
 from matchbench.ingest.roles.edges import NEGATED
+from matchbench.ingest.roles.evidence import mostly
 from matchbench.ingest.tables.edge_columns import Entries, read_integer_entries, shared_labels
 from matchbench.ingest.tables.labels import items, without_placeholders
 from matchbench.ingest.tables.numbers import amounts_by_label, read_amounts
 from matchbench.ingest.tables.table import Coded, Column, Table
-from matchbench.ingest.tables.vocabulary import MISSING, TOTAL, TRUTH, is_number, is_zero
+from matchbench.ingest.tables.vocabulary import MISSING, STATUSES, TOTAL, TRUTH, is_number, is_zero
 
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[#%]\s.*")
-# A status is taken for true or false only where the user has named its column.
-_FLAGS = TRUTH | dict.fromkeys(["enabled", "active", "on", "open", "approved"], True)
-_FLAGS |= dict.fromkeys(["disabled", "inactive", "off", "closed", "paused", "removed"], False)
+_FLAGS = TRUTH | STATUSES
 _PLACEHOLDERS = ("NA", "N/A", "#N/A", "NULL", "null", "NaN", "nan", "None", "\\N")
 
 
@@ -136,6 +136,7 @@ def _check_overlong(casting: Casting) -> None:
 
 def _flagged(casting: Casting, notes: list[str]) -> Bools:
     if (flag := casting.one(Role.FLAG)) is None:
+        notes += _unheeded_statuses(casting)
         return np.ones(len(casting.cast[0].cells), np.bool_)
     for text in flag.coded.values:
         if text.lower() not in _FLAGS.keys() | MISSING:
@@ -147,6 +148,16 @@ def _flagged(casting: Casting, notes: list[str]) -> Bools:
     truth = "true" if is_negated else "not true"
     notes.append(f"{np.sum(~is_edge):,} rows are no edges, because {flag.name} is {truth} there.")
     return is_edge
+
+
+def _unheeded_statuses(casting: Casting) -> Iterator[str]:
+    for column in casting.free if casting.table.options.only_if is None else []:
+        off = [cell for cell in column.filled if STATUSES.get(cell.lower()) is False]
+        if off and mostly(column, lambda cell: cell.lower() in STATUSES):
+            yield (
+                f"Rows where {column.name} is {off[0]!r} are edges too. To leave them out, pass "
+                f"{setting(casting.table, 'only-if', column)}."
+            )
 
 
 def _account_for_blanks(table: Table, blank: Bools, notes: list[str]) -> None:

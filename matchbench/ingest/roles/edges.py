@@ -22,6 +22,8 @@ _MARKS_EDGES = frozenset(
     "eligible eligibility allowed compatible feasible qualified permitted valid ok edge link "
     "linked connected adjacent serves serve match".split()
 )
+_MAY_HEAD_LABELS = frozenset("edge link serves serve match".split())
+_MOST_FLAG_SPELLINGS = 8
 _STATES = frozenset("available active enabled disabled blocked excluded banned can not".split())
 _AUXILIARIES = frozenset("is has can may flag".split())
 _ORDINALS = frozenset("first second third fourth fifth st nd rd th primary secondary".split())
@@ -296,9 +298,7 @@ def _flag(casting: Casting) -> list[Column]:
     clear = [c for c in flags if _marks_edges(c)]
     if len(clear) == 1:
         return clear
-    telling = [
-        c for c in flags if (_MARKS_EDGES | _STATES) & {re.sub("^(in|un)", "", w) for w in words(c)}
-    ]
+    telling = [column for column in flags if (_MARKS_EDGES | _STATES) & _stems(column)]
     flags = [column for column in flags if not _describes_an_end(column, casting)]
     others = [c for c in casting.free if c.filled and not evidence.is_row_name(c)]
     doubtful = (
@@ -323,9 +323,26 @@ def _may_be_flag(column: Column) -> bool:
     is_weight = column.heading is None or not evidence.MEASURES.isdisjoint(words(column))
     if is_weight and (any(map(is_number, column.filled)) or len(set(column.filled)) < 2):
         return False
-    if is_headed_as_id(column) or evidence.is_row_name(column) or not evidence.holds_truths(column):
+    if is_headed_as_id(column) or evidence.is_row_name(column):
         return False
+    if not evidence.holds_truths(column):
+        return _is_untidy_flag(column)
     return not all(TRUTH.get(cell.lower()) for cell in column.coded.values)
+
+
+def _is_untidy_flag(column: Column) -> bool:
+    """A `pending` among `yes` and `no`, or other words under `eligible`, must not hide a flag."""
+    cells = {cell.lower() for cell in column.sample}
+    stems = _stems(column) - _AUXILIARIES
+    if stems and stems <= (_MARKS_EDGES | _STATES) - _MAY_HEAD_LABELS:
+        is_few = len(cells) <= _MOST_FLAG_SPELLINGS or bool(cells & TRUTH.keys())
+        return is_few and len(column.coded.values) > 1
+    has_both = {TRUTH.get(cell) for cell in cells if cell.isalpha()} >= {True, False}
+    return has_both and evidence.mostly(column, lambda cell: cell.lower() in TRUTH)
+
+
+def _stems(column: Column) -> set[str]:
+    return {re.sub("^(in|un)", "", word) for word in words(column)}
 
 
 def _describes_an_end(flag: Column, casting: Casting) -> bool:

@@ -266,8 +266,9 @@ def _is_like(first: list[str], rest: list[list[str]]) -> bool:
 
 
 def _heads_labels(first: list[str], rest: list[list[str]]) -> bool:
-    """No cell comes again, and one is a usual heading, or a word above codes such as `d1`, `d2`."""
-    if not {cell for cells in rest for cell in cells}.isdisjoint(first):
+    """No label comes again, and one is a usual heading, or a word above codes such as `d1`."""
+    again = {cell for cells in rest for cell in cells}.intersection(first)
+    if again - vocabulary.FLAG_HEADINGS:
         return False
     for at, cell in enumerate(first[:2]):
         below = [cells[at] for cells in rest if at < len(cells) and cells[at]]

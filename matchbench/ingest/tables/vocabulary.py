@@ -38,12 +38,18 @@ OTHERS = frozenset(
 TYPES = frozenset("type kind category arrival class".split())
 IDS = frozenset("id ids uid iid uuid guid no nr number key code".split())
 MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>", "\\n", "-"])
+FLAG_HEADINGS = frozenset(["eligible", "allowed", "compatible"])  # they also fill its cells
 TRUTH = {
     **dict.fromkeys("1 1.0 true t yes y x ✓ ✔ ja wahr oui vrai si sí sim verdadero".split(), True),
     **dict.fromkeys("0 0.0 false f no n ✗ nein falsch non faux não falso".split(), False),
-    **dict.fromkeys(("eligible", "allowed", "compatible"), True),
-    **{f"not{gap}{word}": False for word in ("eligible", "allowed", "compatible") for gap in " _-"},
+    **dict.fromkeys(FLAG_HEADINGS, True),
+    **{f"not{gap}{word}": False for word in FLAG_HEADINGS for gap in " _-"},
     **dict.fromkeys(["ineligible", "incompatible", "forbidden"], False),
+}
+# These are taken for true or false only in a column that is named, or headed, as the flag.
+STATUSES = {
+    **dict.fromkeys("enabled active on open approved allow ok".split(), True),
+    **dict.fromkeys("disabled inactive off closed paused removed deny blocked".split(), False),
 }
 _FILLER = frozenset("id ids node name label no nr key code vertex".split())
 
