@@ -57,7 +57,7 @@ def run(
 ) -> None:
     """Run algorithms against OPT, store every trial, and rank them.
 
-    Without -a, the paper's 14 rows run.
+    Without -a, the paper's 14 rows run; with capacities or values, the list of `choose`.
     """
     from matchbench.runs.execute import runner
     from matchbench.store import graphs, queries

@@ -23,6 +23,12 @@ def sentences(verdict: Verdict) -> list[str]:
     if not verdict.is_advice:
         findings = _one_sequence if verdict.one_sequence else _undecided
     lines = [*findings(verdict, chosen), _costs(verdict), *_failures(verdict)]
+    if verdict.order_is_the_files:
+        lines.insert(
+            1,
+            "The log's times do not order its arrivals, so sorting the file another way may change "
+            "this. Unless its rows are in order of arrival, add --arrivals iid.",
+        )
     if verdict.one_draw and not verdict.one_sequence:
         lines.append(
             "This run is of an earlier version, which drew any random preprocessing only once. "
@@ -34,8 +40,10 @@ def sentences(verdict: Verdict) -> list[str]:
 def _findings(verdict: Verdict, chosen: str) -> Iterator[str]:
     row, others = verdict.rows[chosen], [label for label in verdict.tied if label != chosen]
     interval = "" if row["ci_low"] is None else f" ({row['ci_low']:.3f} to {row['ci_high']:.3f})"
+    caveats = ", for now" * bool(verdict.closest_call)
+    caveats += ", if the log's rows are in order of arrival" * verdict.order_is_the_files
     yield (
-        f"Use {chosen} on {verdict.where}{', for now' * bool(verdict.closest_call)}. It reaches "
+        f"Use {chosen} on {verdict.where}{caveats}. It reaches "
         f"{row['ratio']:.3f} of {_optimum(verdict)}{interval} "
         f"over {_count(verdict, row['trials'])}."
     )

@@ -42,6 +42,7 @@ class Verdict:
     objective: str = COUNT
     value_heading: str | None = None  # of the column that the values came from
     one_sequence: bool = False  # every trial had the same arrivals, so none is evidence of more
+    order_is_the_files: bool = False  # the log's times were too coarse to give one
     one_draw: bool = False  # a run of format 1, whose trials all share their preprocessing
 
     @property
@@ -162,6 +163,7 @@ def judge(
         objective,
         None if "values" in next(iter(rows.values()))["params"] else facts["value_heading"],
         one_sequence=kind in (REPLAY, LISTED) and one_graph,
+        order_is_the_files=facts["order_is_the_files"],
         one_draw=facts["blocks"] is None and one_graph,
     )
 

@@ -13,7 +13,8 @@ def point_facts(db: Database, run_id: int, point: int) -> dict[str, Any]:
     [found] = db.query(
         """
         SELECT arrival_model, blocks, specification ->> 'baseline' AS baseline,
-               details ->> 'value' AS value_heading, played.*
+               details ->> 'value' AS value_heading,
+               specification -> 'readings' AS readings, played.*
         FROM points JOIN runs USING (run_id) LEFT JOIN graphs USING (graph_id), (
             SELECT count(DISTINCT graph_hash) AS graphs, list(DISTINCT objective) AS objectives,
                    sum(coalesce(opt_value, opt)) / nullif(sum(opt), 0) AS value_of_a_match
@@ -23,7 +24,8 @@ def point_facts(db: Database, run_id: int, point: int) -> dict[str, Any]:
         """,
         [run_id, point],
     ).records()
-    return found
+    reading = (found.pop("readings") or {}).get(found["arrival_model"], {})
+    return found | {"order_is_the_files": reading.get("order_is_the_files", False)}
 
 
 def scores(

@@ -3,11 +3,12 @@
 import logging
 import math
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from matchbench.algorithms.catalogue import Variant, select
+from matchbench.algorithms.own.online_optimum import ONLINE_OPTIMUM
 from matchbench.errors import MatchbenchError, unknown
 from matchbench.graph import COUNT
 from matchbench.ingest.families import families
@@ -15,6 +16,7 @@ from matchbench.ingest.families.model import Family
 from matchbench.limits import Limits
 from matchbench.runs.design.experiment import (
     DEFAULT_TRIALS,
+    IID,
     Arrivals,
     Experiment,
     Sweep,
@@ -80,6 +82,7 @@ def _add_points(db: Database, job: Job, sweep: Sweep, experiment: Experiment) ->
     job.notes += _cautions(variants, max(point.size.split_edges for point in points), options)
     if any(point.may_be_fractional for point in points):
         job.notes += _rounding_notice(variants)
+    job.notes += _optimum_notice(variants, model, settings.values())
     for params in settings.values():
         job.points.append(
             Point(
@@ -128,6 +131,14 @@ def _trials(sweep: Sweep, model: ArrivalModel, notes: list[str]) -> int:
 def _rounding_notice(variants: Sequence[Variant]) -> Iterator[str]:
     if names := {v.algorithm.name: 0 for v in variants if v.algorithm.needs_integral_rates}:
         yield f"Rates are rounded to whole numbers, with the same total, for {', '.join(names)}."
+
+
+def _optimum_notice(
+    variants: Sequence[Variant], model: ArrivalModel, points: Iterable[Mapping[str, Any]]
+) -> Iterator[str]:
+    is_misled = any(each.get("forecast_error") or each.get("plan_error") for each in points)
+    if (model.kind != IID or is_misled) and any(v.algorithm is ONLINE_OPTIMUM for v in variants):
+        yield "OnlineOptimum is best only on i.i.d. arrivals as forecast: here others may beat it."
 
 
 def _cautions(variants: Sequence[Variant], edges: int, options: Mapping[str, Any]) -> Iterator[str]:

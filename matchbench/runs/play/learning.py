@@ -25,6 +25,7 @@ from matchbench.store.records import Traffic
 log = logging.getLogger("matchbench")
 
 _DEFAULT_TRAIN = 0.5
+_MOST_TIED = 0.2  # of the pairs of arrivals in a trial
 
 
 def build_model(
@@ -51,12 +52,18 @@ def build_model(
         except MatchbenchError as error:
             raise MatchbenchError(" ".join([*rows.notes, str(error)])) from None
         model = replace(model, notes=rows.notes + model.notes, reading=rows.reading)
+        if _times_give_little_order(rows, model):
+            model.reading["order_is_the_files"] = True
+            model.notes.append(
+                "Its times are too coarse to order the arrivals of a trial, which are replayed as "
+                "the file lists them. If they did not come in that order, add --arrivals iid."
+            )
     if model.kind == IID and model.traffic.rates is not None:
         if (total := model.traffic.rates.sum()) > MOST_ARRIVALS:
             raise MatchbenchError(f"The rates add up to over {MOST_ARRIVALS:,} arrivals.")
         if total < 1.5:
             model.notes.append(
-                f"The rates add up to {total:g} arrivals. Set more with -p horizon=N."
+                f"The rates add up to only {total:g}. Set more arrivals with -p horizon=N."
             )
     for note in model.notes:
         log.warning("%s", note)
@@ -126,12 +133,23 @@ def _in_periods(kind: str, rows: Log, asked: Arrivals, n_types: int) -> ArrivalM
     notes.append(
         f"The log has {len(periods):,} periods of {asked.window}. "
         + (
-            f"The last {len(periods) - learning:,} are trials, each planned on those before it."
+            f"Each after the first {learning:,} is a trial, planned on those before it."
             if learning
             else "Each is a trial, with no forecast."
         )
     )
     return ArrivalModel(BACKTEST, Traffic(None, types, periods[learning:]), notes)
+
+
+def _times_give_little_order(rows: Log, model: ArrivalModel) -> bool:
+    """Whether the usual arrival shares its time with much of its trial, as in daily counts."""
+    if rows.times is None or (replay := model.traffic.replay) is None:
+        return False
+    periods = model.traffic.periods
+    lengths = np.array([each.end - each.first for each in periods] if periods else [len(replay)])
+    times = rows.times[rows.types >= 0][-lengths.sum() :]
+    ties = np.diff(np.flatnonzero(times[1:] != times[:-1]), prepend=-1, append=len(times) - 1)
+    return bool(ties @ (ties - 1) > _MOST_TIED * (lengths @ (lengths - 1)))
 
 
 def _name(model: ArrivalModel, source: Any) -> str:

@@ -68,7 +68,7 @@ class Policy:
         self.reset(trial)
 
     def reset(self, trial: int = 0) -> None:
-        """Give every offline vertex its room back, and take the random choices of this trial."""
+        """Give every offline vertex its room back, and take the random choices of that trial."""
         trial = whole("trial", trial, 0, 2**31)
         with self._turn:
             self._matcher, self._trial = self._start(trial), trial

@@ -186,3 +186,35 @@ def test_blocks_depend_on_neither_the_workers_nor_the_number_of_trials():
     policy.reset(27)
     assert [policy.match(label) or "" for label in stored["online"]] == list(stored["offline"])
     assert run(graph, trials=9, blocks=1, **options)["ci_low"].isna().all()
+
+
+@pytest.mark.parametrize(("clock", "warned"), [("", True), (" {:02}:00", False)])
+def test_a_verdict_says_when_only_the_files_sorting_orders_a_period(clock, warned, caplog):
+    rows = [
+        f"2026-03-{day:02}{clock.format(hour)},{label}\n"
+        for day in range(1, 13)
+        for hour, label in enumerate("aabbcc")
+    ]
+    options = {"log": write("days.csv", "date,type\n" + "".join(rows)), "window": "1d", "jobs": 1}
+    verdict = matchbench.choose("shop", algorithms="ranking", **options).attrs["verdict"]
+    assert ("sorting the file another way may change this" in verdict) == warned
+    assert ("if the log's rows are in order of arrival" in verdict) == warned
+    assert ("too coarse" in caplog.text) == warned
+    assert matchbench.choose(1).attrs["verdict"] == verdict
+    drawn = matchbench.choose("shop", algorithms="ranking", arrivals="iid", trials=5, **options)
+    assert "order of arrival" not in drawn.attrs["verdict"]
+
+
+@pytest.mark.parametrize("source", [{"log": ["a0", "b1"]}, {"rates": {"a0": 2, "b1": 1}}], ids=str)
+def test_labels_of_the_offline_side_are_met_with_how_to_swap_sides(source):
+    with pytest.raises(MatchbenchError, match="To swap the graph's sides"):
+        run("shop", **source)
+
+
+@pytest.mark.parametrize(
+    ("options", "warned"),
+    [({}, False), ({"arrivals": "random-order"}, True), ({"params": {"plan_error": "0,1"}}, True)],
+)
+def test_online_optimum_is_no_bound_outside_its_model(options, warned, caplog):
+    run("shop", algorithms="onlineoptimum", trials=1, **options)
+    assert ("others may beat it" in caplog.text) == warned
