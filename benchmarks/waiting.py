@@ -63,8 +63,9 @@ def horizons(folder: Path) -> Rows:
         return 1000 * min(seconds(once) for _ in range(4))
 
     for work in ("OPT", "ManshadiEtAl", "FeldmanEtAl"):
-        short, long = best_ms(work, 10**4), best_ms(work, 10**6)
-        yield {"Work": work, "10⁴ (ms)": short, "10⁶ (ms)": long, "Times slower": long / short}
+        ms = {f"{horizon:,} (ms)": best_ms(work, horizon) for horizon in (10**4, 10**5, 10**6)}
+        short, _, long = ms.values()
+        yield {"Work": work, **ms, "Times slower": long / short}
 
 
 def large_trial(folder: Path) -> Rows:
