@@ -34,6 +34,8 @@ class Log:
     times: NDArray[np.datetime64] | None  # None unless the log has dates
     notes: list[str]
     reading: dict[str, Any]  # which column played which role, as JSON
+    keys: NDArray[Any] | None  # what ordered it: the times, or numbers that stand in for them
+    has_counts: bool  # a row stood for several arrivals, which now follow one another
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,9 @@ def load_log(
             raise MatchbenchError(" ".join(["it has no known arrival.", *notes]))
     reading = _reading(casting, types, blank)
     reading["ordered_by"] = [column.handle for column in casting[Role.TIME]]
-    return Log(types[rows], _times(moments, rows), notes, reading)
+    times = _times(moments, rows)
+    keys = moments.keys[rows] if moments and times is None else times
+    return Log(types[rows], times, notes, reading, keys, count is not None)
 
 
 def load_rates(

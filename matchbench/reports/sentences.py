@@ -26,8 +26,8 @@ def sentences(verdict: Verdict) -> list[str]:
     if verdict.order_is_the_files:
         lines.insert(
             1,
-            "The log's times do not order its arrivals, so sorting the file another way may change "
-            "this. Unless its rows are in order of arrival, add --arrivals iid.",
+            "The log has no times that order its arrivals, so sorting the file another way may "
+            "change this. Unless its rows are in order of arrival, add --arrivals iid.",
         )
     if verdict.one_draw and not verdict.one_sequence:
         lines.append(

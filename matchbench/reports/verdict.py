@@ -42,7 +42,7 @@ class Verdict:
     objective: str = COUNT
     value_heading: str | None = None  # of the column that the values came from
     one_sequence: bool = False  # every trial had the same arrivals, so none is evidence of more
-    order_is_the_files: bool = False  # the log's times were too coarse to give one
+    order_is_the_files: bool = False  # the log had no times fine enough to give one
     one_draw: bool = False  # a run of format 1, whose trials all share their preprocessing
 
     @property

@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from matchbench.declared_options import flattened
 from matchbench.errors import MatchbenchError, unknown
-from matchbench.graph import TypeGraph
+from matchbench.graph import Longs, TypeGraph
 from matchbench.ingest.arrival_files import Log, load_log, load_rates
 from matchbench.ingest.files.sources import shown
 from matchbench.runs.design.experiment import IID, MODELS, REPLAY, Arrivals
@@ -25,7 +26,7 @@ from matchbench.store.records import Traffic
 log = logging.getLogger("matchbench")
 
 _DEFAULT_TRAIN = 0.5
-_MOST_TIED = 0.2  # of the pairs of arrivals in a trial
+_MOST_TIED, _MOST_TIED_DATES = 0.2, 0.01  # of the pairs of arrivals in a trial
 
 
 def build_model(
@@ -52,11 +53,11 @@ def build_model(
         except MatchbenchError as error:
             raise MatchbenchError(" ".join([*rows.notes, str(error)])) from None
         model = replace(model, notes=rows.notes + model.notes, reading=rows.reading)
-        if _times_give_little_order(rows, model):
+        if _is_ordered_by_listing(rows, model):
             model.reading["order_is_the_files"] = True
             model.notes.append(
-                "Its times are too coarse to order the arrivals of a trial, which are replayed as "
-                "the file lists them. If they did not come in that order, add --arrivals iid."
+                "It has no times fine enough to order the arrivals of a trial, which are replayed "
+                "as the file lists them. If they did not come in that order, add --arrivals iid."
             )
     if model.kind == IID and model.traffic.rates is not None:
         if (total := model.traffic.rates.sum()) > MOST_ARRIVALS:
@@ -141,15 +142,26 @@ def _in_periods(kind: str, rows: Log, asked: Arrivals, n_types: int) -> ArrivalM
     return ArrivalModel(BACKTEST, Traffic(None, types, periods[learning:]), notes)
 
 
-def _times_give_little_order(rows: Log, model: ArrivalModel) -> bool:
-    """Whether the usual arrival shares its time with much of its trial, as in daily counts."""
-    if rows.times is None or (replay := model.traffic.replay) is None:
+def _is_ordered_by_listing(rows: Log, model: ArrivalModel) -> bool:
+    """Whether the file's sorting may stand in for the order of arrival, as in daily counts."""
+    if (replay := model.traffic.replay) is None:
         return False
+    if rows.keys is None:
+        types = rows.types[rows.types >= 0]
+        runs, kinds = len(_run_lengths(types)), int(np.count_nonzero(np.bincount(types)))
+        return rows.has_counts or 1 < runs == kinds < len(types) / 2
     periods = model.traffic.periods
     lengths = np.array([each.end - each.first for each in periods] if periods else [len(replay)])
-    times = rows.times[rows.types >= 0][-lengths.sum() :]
-    ties = np.diff(np.flatnonzero(times[1:] != times[:-1]), prepend=-1, append=len(times) - 1)
-    return bool(ties @ (ties - 1) > _MOST_TIED * (lengths @ (lengths - 1)))
+    keys = rows.keys[rows.types >= 0][-lengths.sum() :]
+    ties = _run_lengths(keys)
+    moments = keys[np.cumsum(ties) - 1]
+    are_dates = rows.times is None or np.all(moments == moments.astype("datetime64[D]"))
+    most = _MOST_TIED_DATES if are_dates else _MOST_TIED
+    return bool(ties @ (ties - 1) > most * (lengths @ (lengths - 1)))
+
+
+def _run_lengths(values: NDArray[Any]) -> Longs:
+    return np.diff(np.flatnonzero(values[1:] != values[:-1]), prepend=-1, append=len(values) - 1)
 
 
 def _name(model: ArrivalModel, source: Any) -> str:

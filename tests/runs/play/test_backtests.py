@@ -199,7 +199,7 @@ def test_a_verdict_says_when_only_the_files_sorting_orders_a_period(clock, warne
     verdict = matchbench.choose("shop", algorithms="ranking", **options).attrs["verdict"]
     assert ("sorting the file another way may change this" in verdict) == warned
     assert ("if the log's rows are in order of arrival" in verdict) == warned
-    assert ("too coarse" in caplog.text) == warned
+    assert ("fine enough" in caplog.text) == warned
     assert matchbench.choose(1).attrs["verdict"] == verdict
     drawn = matchbench.choose("shop", algorithms="ranking", arrivals="iid", trials=5, **options)
     assert "order of arrival" not in drawn.attrs["verdict"]
@@ -218,3 +218,24 @@ def test_labels_of_the_offline_side_are_met_with_how_to_swap_sides(source):
 def test_online_optimum_is_no_bound_outside_its_model(options, warned, caplog):
     run("shop", algorithms="onlineoptimum", trials=1, **options)
     assert ("others may beat it" in caplog.text) == warned
+
+
+def lines(heading, row, days=range(1, 29)):
+    return "\n".join([heading, *(row.format(day, label) for day in days for label in "aabbcc")])
+
+
+@pytest.mark.parametrize(
+    ("text", "window", "warned"),
+    [
+        (lines("date,type", "2026-03-{:02},{}"), "1w", True),
+        (lines("ts,type", "{},{}"), "42", True),
+        ("type,count\na,40\nb,40\nc,40", "12", True),
+        ("type\n" + "a\n" * 40 + "b\n" * 40 + "c\n" * 40, "12", True),
+        (lines("type", "{1}"), "12", False),
+        (lines("time,type", "2026-03-01 09:{:02},{}"), "42", False),
+    ],
+    ids=["dates", "day numbers", "totals", "sorted by type", "a plain list", "minutes"],
+)
+def test_counts_and_sorted_lists_are_not_taken_for_an_order_of_arrival(text, window, warned):
+    run("shop", algorithms="ranking", log=write("log.csv", text + "\n"), window=window, trials=None)
+    assert ("sorting the file another way" in matchbench.choose(1).attrs["verdict"]) == warned
