@@ -15,7 +15,9 @@ from matchbench.ingest.readers.raw_graph import RawGraph
 from matchbench.ingest.supply import with_supply
 from matchbench.ingest.tables.vocabulary import heading_word, heading_words
 
-_COSTS = frozenset("cost costs distance km miles delay wait eta latency penalty".split())
+_COSTS = frozenset(
+    "cost costs distance km miles delay wait eta latency penalty travel minutes duration".split()
+)
 
 
 @dataclass(frozen=True)
@@ -98,8 +100,8 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
         return None
     if _is_cost(raw.value_name or ""):
         notes.append(
-            f"Values are maximised, so the greatest {raw.value_name!r} is best. To keep it low, "
-            "give what a match is worth less it."
+            f"Values are maximised, so the greatest {raw.value_name!r} is best. If you want it "
+            "low, subtract it from what a match is worth, and use that."
         )
     if (wrong := np.flatnonzero(~(raw.values >= 0) | np.isinf(raw.values))).size:
         at, heads = wrong[0], raw.labels if raw.offline_labels is None else raw.offline_labels
@@ -125,7 +127,7 @@ def _use_of(heading: str) -> str:
 def _is_cost(heading: str) -> bool:
     """`cost_per_click` is what the platform earns."""
     words = set(heading_words(heading))
-    return bool(words & _COSTS) and words.isdisjoint({"per", "saved", "saving"})
+    return bool(words & _COSTS) and words.isdisjoint({"click", "mille", "saved", "saving"})
 
 
 def split_sides(raw: RawGraph, is_offline: Bools, evidence: str) -> None:

@@ -37,7 +37,11 @@ class ReadOptions:
         "The online column, then the offline ones, by heading or number from 1.", metavar="A,B"
     )
     only_if: str | None = option(
-        "The true/false column that marks the edges; not:COLUMN, or none.", metavar="COLUMN"
+        "The true/false column that marks the edges; not:COLUMN, COLUMN=CELL, several with commas "
+        "between, or none.",
+        metavar="COLUMN",
+        typed_as=list[str] | None,
+        parse=",".join,
     )
     value: str | bool | None = option(
         "The column or attribute with each edge's value; weight for a format's own.",

@@ -12,7 +12,7 @@ from matchbench.ingest.arrival_files import load_log, load_rates
 from matchbench.ingest.conversions import Reading
 from matchbench.ingest.options import NONE, ArrivalFileOptions, ReadOptions, for_table
 from matchbench.ingest.reading import is_table, read_graph
-from matchbench.ingest.roles.edges import NEGATED
+from matchbench.ingest.roles.flags import NEGATED
 from matchbench.ingest.tables.labels import KnownLabels
 from matchbench.ingest.tables.reader import open_table
 from matchbench.store.records import StoredGraph

@@ -1,7 +1,6 @@
 """From the columns of a table, in their roles, to edges."""
 
 import re
-from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -11,17 +10,15 @@ from matchbench.errors import MatchbenchError, at_line, quoted
 from matchbench.graph import Bools, Floats, Ints, Longs
 from matchbench.ingest.files.decoding import open_text
 from matchbench.ingest.options import WHITESPACE
-from matchbench.ingest.roles.casting import Casting, Role, setting
-from matchbench.ingest.roles.edges import NEGATED
-from matchbench.ingest.roles.evidence import mostly
+from matchbench.ingest.roles.casting import Casting, Role
+from matchbench.ingest.roles.flags import flagged_rows
 from matchbench.ingest.tables.edge_columns import Entries, read_integer_entries, shared_labels
 from matchbench.ingest.tables.labels import items, without_placeholders
 from matchbench.ingest.tables.numbers import amounts_by_label, read_amounts
 from matchbench.ingest.tables.table import Coded, Column, Table
-from matchbench.ingest.tables.vocabulary import MISSING, STATUSES, TOTAL, TRUTH, is_number, is_zero
+from matchbench.ingest.tables.vocabulary import TOTAL, is_number, is_zero
 
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[#%]\s.*")
-_FLAGS = TRUTH | STATUSES
 _PLACEHOLDERS = ("NA", "N/A", "#N/A", "NULL", "null", "NaN", "nan", "None", "\\N")
 
 
@@ -36,7 +33,7 @@ def table_entries(casting: Casting, notes: list[str]) -> Entries:
     sides = [items(online, offline[0], True), *(items(c, online, False) for c in offline)]
     cleaned = [without_placeholders(_without_comments(cells)) for _, cells in sides]
     labels, ends = shared_labels(cleaned, table.options.limits)
-    is_edge = _flagged(casting, notes)
+    is_edge = flagged_rows(casting, notes)
     tails, heads, used = [], [], np.zeros(len(online.cells), np.bool_)
     origins = []  # the row of each entry
     for (rows, _), column_ends in zip(sides[1:], ends[1:], strict=True):
@@ -132,32 +129,6 @@ def _check_overlong(casting: Casting) -> None:
             "that hold the separator, pass --input-format adjacency-list if each cell is a "
             "neighbour, or pass --columns 1,2 to take the first two.",
         )
-
-
-def _flagged(casting: Casting, notes: list[str]) -> Bools:
-    if (flag := casting.one(Role.FLAG)) is None:
-        notes += _unheeded_statuses(casting)
-        return np.ones(len(casting.cast[0].cells), np.bool_)
-    for text in flag.coded.values:
-        if text.lower() not in _FLAGS.keys() | MISSING:
-            problem = f"{quoted(text)} in {flag.name} is neither true nor false."
-            raise flag.error_at(text, f"{problem} Correct it, or pass --only-if none.")
-    is_edge = flag.coded.where(lambda text: _FLAGS.get(text.lower()))
-    is_negated = (casting.table.options.only_if or "").startswith(NEGATED)
-    is_edge ^= is_negated
-    truth = "true" if is_negated else "not true"
-    notes.append(f"{np.sum(~is_edge):,} rows are no edges, because {flag.name} is {truth} there.")
-    return is_edge
-
-
-def _unheeded_statuses(casting: Casting) -> Iterator[str]:
-    for column in casting.free if casting.table.options.only_if is None else []:
-        off = [cell for cell in column.filled if STATUSES.get(cell.lower()) is False]
-        if off and mostly(column, lambda cell: cell.lower() in STATUSES):
-            yield (
-                f"Rows where {column.name} is {off[0]!r} are edges too. To leave them out, pass "
-                f"{setting(casting.table, 'only-if', column)}."
-            )
 
 
 def _account_for_blanks(table: Table, blank: Bools, notes: list[str]) -> None:

@@ -1,31 +1,21 @@
 """The roles in a table of edges: the type, its offline vertices, a flag and a value."""
 
-import re
 from collections.abc import Collection
 from itertools import combinations
 
 from matchbench.errors import MatchbenchError
-from matchbench.ingest.options import NONE
 from matchbench.ingest.roles import evidence
 from matchbench.ingest.roles.casting import Casting, Role, ambiguous, glimpse, names, setting
 from matchbench.ingest.roles.evidence import distinct, is_headed_as_id, is_headed_as_kind, words
+from matchbench.ingest.roles.flags import find_flags
 from matchbench.ingest.tables import vocabulary
 from matchbench.ingest.tables.table import Column, Table
-from matchbench.ingest.tables.vocabulary import TRUTH, heading_word, is_number, whole_number
+from matchbench.ingest.tables.vocabulary import heading_word, is_number, whole_number
 
-NEGATED = "not:"
 _WEIGHTS = frozenset(
     "weight value count rating score cost capacity frequency bid price fare revenue profit reward "
     "payoff utility".split()
 )
-_MARKS_EDGES = frozenset(
-    "eligible eligibility allowed compatible feasible qualified permitted valid ok edge link "
-    "linked connected adjacent serves serve match".split()
-)
-_MAY_HEAD_LABELS = frozenset("edge link serves serve match".split())
-_MOST_FLAG_SPELLINGS = 8
-_STATES = frozenset("available active enabled disabled blocked excluded banned can not".split())
-_AUXILIARIES = frozenset("is has can may flag".split())
 _ORDINALS = frozenset("first second third fourth fifth st nd rd th primary secondary".split())
 _CHOICES = frozenset("choice pref preference option wish alternative neighbor neighbour".split())
 
@@ -45,7 +35,7 @@ def cast_edges(table: Table) -> Casting:
     casting.give(Role.OFFLINE, *offline)
     for role, column in amounts.items():
         casting.give(role, column)
-    casting.give(Role.FLAG, *_flag(casting))
+    casting.give(Role.FLAG, *find_flags(casting))
     if Role.VALUE not in amounts:
         casting.give(Role.VALUE, *_weight(casting))
     if table.options.value_name and not casting[Role.VALUE]:
@@ -287,76 +277,6 @@ def _which_pair(problem: str, columns: list[Column]) -> MatchbenchError:
 def _which(problem: str, readings: list[list[Column]]) -> MatchbenchError:
     shown = {setting(each[0].table, "columns", *each): glimpse(*each) for each in readings}
     return ambiguous(problem, shown.items())
-
-
-def _flag(casting: Casting) -> list[Column]:
-    """The column that says which rows are edges."""
-    table, given = casting.table, casting.table.options.only_if
-    if given is not None:
-        return [] if given == NONE else [table.column(given.removeprefix(NEGATED))]
-    flags = [column for column in casting.free if _may_be_flag(column)]
-    clear = [c for c in flags if _marks_edges(c)]
-    if len(clear) == 1:
-        return clear
-    telling = [column for column in flags if (_MARKS_EDGES | _STATES) & _stems(column)]
-    flags = [column for column in flags if not _describes_an_end(column, casting)]
-    others = [c for c in casting.free if c.filled and not evidence.is_row_name(c)]
-    doubtful = (
-        clear or telling or (flags if table.options.columns is None or len(others) == 1 else [])
-    )
-    if not doubtful:
-        return []
-    readings = [
-        (setting(table, "only-if", prefix + column.handle), f"the rows where it is {truth}")
-        for column in doubtful[:3]
-        for prefix, truth in (("", "true"), (NEGATED, "false"))
-    ]
-    as_matrix = " For a matrix, keep only the row labels beside such columns." * (len(doubtful) > 2)
-    raise ambiguous(
-        f"{names(doubtful[:3])} is true or false, and may say which rows are edges.{as_matrix}",
-        [*readings, (setting(table, "only-if", NONE), "every row")],
-    )
-
-
-def _may_be_flag(column: Column) -> bool:
-    """Zeros and ones with no heading, or a weight's, are weights, as in the public collections."""
-    is_weight = column.heading is None or not evidence.MEASURES.isdisjoint(words(column))
-    if is_weight and (any(map(is_number, column.filled)) or len(set(column.filled)) < 2):
-        return False
-    if is_headed_as_id(column) or evidence.is_row_name(column):
-        return False
-    if not evidence.holds_truths(column):
-        return _is_untidy_flag(column)
-    return not all(TRUTH.get(cell.lower()) for cell in column.coded.values)
-
-
-def _is_untidy_flag(column: Column) -> bool:
-    """A `pending` among `yes` and `no`, or other words under `eligible`, must not hide a flag."""
-    cells = {cell.lower() for cell in column.sample}
-    stems = _stems(column) - _AUXILIARIES
-    if stems and stems <= (_MARKS_EDGES | _STATES) - _MAY_HEAD_LABELS:
-        is_few = len(cells) <= _MOST_FLAG_SPELLINGS or bool(cells & TRUTH.keys())
-        return is_few and len(column.coded.values) > 1
-    has_both = {TRUTH.get(cell) for cell in cells if cell.isalpha()} >= {True, False}
-    return has_both and evidence.mostly(column, lambda cell: cell.lower() in TRUTH)
-
-
-def _stems(column: Column) -> set[str]:
-    return {re.sub("^(in|un)", "", word) for word in words(column)}
-
-
-def _describes_an_end(flag: Column, casting: Casting) -> bool:
-    """It never varies, or only with a vertex that has many rows."""
-    rows = len(flag.coded.codes)
-    ends = [end for end in casting.cast if rows >= 20 and 2 * distinct(end) <= rows]
-    is_constant = len(flag.coded.values) == 1
-    return is_constant or any(evidence.determines(end, flag) for end in ends)
-
-
-def _marks_edges(column: Column) -> bool:
-    telling = set(words(column)) - _AUXILIARIES
-    in_cells = any(cell.lower() in _MARKS_EDGES for cell in column.filled)
-    return in_cells or (bool(telling) and telling <= _MARKS_EDGES)
 
 
 def _weight(casting: Casting) -> list[Column]:

@@ -49,7 +49,9 @@ TRUTH = {
 # These are taken for true or false only in a column that is named, or headed, as the flag.
 STATUSES = {
     **dict.fromkeys("enabled active on open approved allow ok".split(), True),
+    **dict.fromkeys("available valid granted".split(), True),
     **dict.fromkeys("disabled inactive off closed paused removed deny blocked".split(), False),
+    **dict.fromkeys("unavailable invalid revoked rejected denied suspended expired".split(), False),
 }
 _FILLER = frozenset("id ids node name label no nr key code vertex".split())
 

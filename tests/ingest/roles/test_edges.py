@@ -232,52 +232,18 @@ def test_a_dry_run_stores_nothing_and_a_graph_remembers_its_headings():
     assert graphs.load_named(Database(), "g").headings == ("zone", "cab")
 
 
-def with_flags(heading, true, false, odd=None, odd_at=5):
-    """30 zones by 20 drivers, with 60 true rows."""
-    cells = [true if row % 10 == row // 20 % 10 else false for row in range(600)]
-    cells[odd_at] = odd or cells[odd_at]
-    rows = (f"z{row // 20},d{row % 20},{cell}" for row, cell in enumerate(cells))
-    return " / ".join([f"zone,driver,{heading}", *rows])
-
-
-@pytest.mark.parametrize("odd_at", [5, 590])
-@pytest.mark.parametrize("heading", ["eligible", "is_allowed", "available", "checked"])
-@pytest.mark.parametrize("truths", [("yes", "no"), ("TRUE", "FALSE")])
-def test_one_odd_cell_does_not_hide_a_flag(truths, heading, odd_at):
-    text = with_flags(heading, *truths, "pending", odd_at)
-    with pytest.raises(MatchbenchError, match="--only-if"):
-        table(text)
-    assert table(text, only_if="none").graph.n_edges == 600
-
-
-@pytest.mark.parametrize("truths", [("Yes", "No (licence)"), ("green", "red"), ("2", "0")])
-def test_unknown_words_under_a_flags_heading_are_refused(truths):
-    with pytest.raises(MatchbenchError, match="neither true nor false"):
-        table(with_flags("eligible", *truths))
-
-
-@pytest.mark.parametrize(
-    "truths", [("allow", "deny"), ("ok", "blocked"), ("eligible", "ineligible")]
-)
-def test_known_words_under_a_flags_heading_are_read(truths):
-    graph = table(with_flags("eligible", *truths)).graph
-    assert (graph.n_online, graph.n_offline, graph.n_edges) == (30, 20, 60)
-
-
-def test_a_status_is_pointed_out_and_heeded_when_named():
-    text = with_flags("status", "active", "inactive")
-    assert "pass --only-if status" in " ".join(table(text).notes)
-    assert table(text, only_if="status").graph.n_edges == 60
-
-
 @pytest.mark.parametrize(
     ("heading", "options", "said"),
     [
         ("capacity", {}, "--capacity capacity makes"),
         ("cost", {}, "would not do"),
         ("travel_km", {"value": "travel_km"}, "the greatest 'travel_km' is best"),
+        ("cost_per_delivery", {"value": "3"}, "is best"),
+        ("cost_per_click", {"value": "3"}, "as the value"),
         ("price", {}, "--value price makes"),
     ],
 )
 def test_advice_on_a_column_of_amounts_suits_its_heading(heading, options, said):
-    assert said in " ".join(table(with_flags(heading, "3", "4"), **options).notes)
+    assert said in " ".join(
+        table(f"zone,driver,{heading} / a,x,3 / a,y,4 / b,x,3", **options).notes
+    )
