@@ -134,7 +134,7 @@ def _in_periods(kind: str, rows: Log, asked: Arrivals, n_types: int) -> ArrivalM
     notes.append(
         f"The log has {len(periods):,} periods of {asked.window}. "
         + (
-            f"Each after the first {learning:,} is a trial, planned on those before it."
+            f"From number {learning + 1:,} on, each is a trial, planned on those before it."
             if learning
             else "Each is a trial, with no forecast."
         )
