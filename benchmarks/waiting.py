@@ -1,6 +1,7 @@
 """Where users wait: the demo, long horizons, a large trial, preprocessing, and one arrival."""
 
 import os
+import shutil
 import subprocess
 import time
 from collections.abc import Callable
@@ -31,21 +32,29 @@ _SERVED = {
 
 
 def first_minute(folder: Path) -> Rows:
-    """`make demo` in a fresh clone, beside that of the first release, each with empty caches."""
-    times = []
-    for commit in _FIRST_RELEASE, "HEAD":
-        run = partial(subprocess.run, check=True, capture_output=True)
-        run(["git", "clone", ROOT, clone := folder / commit])
-        run(["git", "checkout", commit], cwd=clone)
-        caches = dict.fromkeys(("PIP_CACHE_DIR", "UV_CACHE_DIR"), str(clone / ".cache"))
-        times.append(seconds(partial(run, ["make", "demo"], cwd=clone, env=os.environ | caches)))
-        size = sum(path.lstat().st_size for path in (clone / ".venv").rglob("*"))
+    """`make demo` and that of the first release, in turns, since a machine's speed drifts."""
+    for turn in range(1, 6):
+        (before, _), (now, size) = (_demo(folder / "clone", at) for at in (_FIRST_RELEASE, "HEAD"))
         yield {
-            "Commit": commit,
-            "Seconds": times[-1],
-            "Ratio": times[-1] / times[0],
-            "GB": size / 1e9,
+            "Turn": turn,
+            "Baseline (s)": before,
+            "Now (s)": now,
+            "Ratio": now / before,
+            "GB": size,
         }
+
+
+def _demo(clone: Path, commit: str) -> tuple[float, float]:
+    """Seconds, and gigabytes installed, in a fresh clone with empty caches."""
+    run = partial(subprocess.run, check=True, capture_output=True)
+    run(["git", "clone", ROOT, clone])
+    run(["git", "checkout", commit], cwd=clone)
+    caches = dict.fromkeys(("PIP_CACHE_DIR", "UV_CACHE_DIR"), str(clone / ".cache"))
+    os.sync()  # or this turn would wait for the last one's writes
+    taken = seconds(partial(run, ["make", "demo"], cwd=clone, env=os.environ | caches))
+    size = sum(path.lstat().st_size for path in (clone / ".venv").rglob("*"))
+    shutil.rmtree(clone)
+    return taken, size / 1e9
 
 
 def horizons(folder: Path) -> Rows:
