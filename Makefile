@@ -16,11 +16,17 @@ MAKEOVERRIDES :=
 
 .PHONY: setup demo first-numeric first-others head-start demo-trials test lint ingest ui bench
 
-# uv is quicker where there is one. Bytecode waits until a module is used.
+# uv is quicker where there is one. Bytecode waits until a module is used. A venv's own pip takes
+# seconds to set up, so an installer from outside goes first, and adds pip with the rest.
+PIP_INSTALL := install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+VENV_FLAGS := --without-pip
 ifneq ($(shell command -v uv),)
 INSTALL := uv pip install --quiet --python $(BIN)/python -c constraints.txt
+else ifeq ($(shell $(PYTHON) -c 'import pip; print(int(pip.__version__.split(".")[0]) >= 23)' 2>/dev/null),True)
+INSTALL := $(PYTHON) -m pip --python $(BIN)/python $(PIP_INSTALL)
 else
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+INSTALL := $(BIN)/python -m pip $(PIP_INSTALL)
+VENV_FLAGS :=
 endif
 
 # PYTHONDONTWRITEBYTECODE would have every command compile its imports again. So these targets
@@ -34,14 +40,14 @@ setup: $(DEVELOPS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "matchbench needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV_FLAGS) .venv
 
 $(READY): pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e .
+	$(INSTALL) pip -e .
 	@touch $@
 
 $(DEVELOPS): pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e '.[cluster,dev]'
+	$(INSTALL) pip -e '.[cluster,dev]'
 	@$(COMPILE)
 	@touch $@ $(READY)
 
