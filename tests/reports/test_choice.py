@@ -182,6 +182,7 @@ def test_mistakes(target, options, message):
 
 def test_the_command_keeps_words_out_of_its_data(cli):
     line = "choose", "erdos-renyi", "-p", "n=200", "--trials", "20", "--jobs", "1"
+    line += "-a", "leastwanted"  # in a tie, measured times would decide the verdict
     assert cli(*line).out.startswith("Use ")
     done = cli("choose", "1", "--format", "csv", "--no-doubt")
     assert done.out.startswith("algorithm,ratio,ci_low,ci_high,gain,gain_low,gain_high,tied,rec")
