@@ -123,6 +123,15 @@ def read(content, name="graph.txt", **options):
     return read_graph(str(write(name, content)), ReadOptions(**options))
 
 
+def table(text, **options):
+    """Reads rows that are written on one line, with slashes between."""
+    return read(text.replace(" / ", "\n") + "\n", **options)
+
+
+def edge_text(graph):
+    return " ".join(sorted(f"{u}-{v}" for u, v in labelled_edges(graph)))
+
+
 def wait_until(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not (value := condition()):

@@ -14,11 +14,11 @@ from matchbench.ingest.roles import evidence
 from matchbench.ingest.roles.casting import Casting, Role, ambiguous, names, setting
 from matchbench.ingest.roles.evidence import distinct, is_headed_as_id, words
 from matchbench.ingest.tables.table import Column, Table
-from matchbench.ingest.tables.vocabulary import MISSING, STATUSES, TRUTH, is_number
+from matchbench.ingest.tables.vocabulary import FLAG_HEADINGS, MISSING, STATUSES, TRUTH, is_number
 
 NEGATED = "not:"
 _MEANINGS = TRUTH | STATUSES
-_ALWAYS_FLAGS = frozenset("eligible eligibility allowed compatible feasible permitted".split())
+_ALWAYS_FLAGS = FLAG_HEADINGS | {"eligibility", "feasible", "permitted"}
 _MARKS_EDGES = _ALWAYS_FLAGS | frozenset(
     "qualified valid ok edge link linked connected adjacent serves serve match".split()
 )
@@ -133,7 +133,7 @@ def _which_rows(doubtful: list[Column], beside: Column | None = None) -> Matchbe
         )
         for column in doubtful[:3]
         for truth in (True, False)
-        if _holds(column, truth) or truth
+        if truth or _can_be_false(column)
     }
     readings[setting(table, "only-if", *sure or [NONE])] = "whatever it is" if sure else "every row"
     advice = " Conditions can be joined by commas." * (len(doubtful) > 1)
@@ -144,9 +144,9 @@ def _which_rows(doubtful: list[Column], beside: Column | None = None) -> Matchbe
     )
 
 
-def _holds(column: Column, truth: bool) -> bool:
+def _can_be_false(column: Column) -> bool:
     cells = column.coded.values
-    return all(map(_is_understood, cells)) or truth in {_MEANINGS.get(c.lower()) for c in cells}
+    return all(map(_is_understood, cells)) or False in {_MEANINGS.get(c.lower()) for c in cells}
 
 
 def _unheeded(casting: Casting) -> Iterator[str]:
@@ -204,7 +204,7 @@ def _is_telling(column: Column) -> bool:
 
 def _marks_edges(column: Column) -> bool:
     telling = set(words(column)) - _AUXILIARIES
-    in_cells = any(cell.lower() in _MARKS_EDGES & TRUTH.keys() for cell in column.filled)
+    in_cells = any(cell.lower() in FLAG_HEADINGS for cell in column.filled)
     return in_cells or (bool(telling) and telling <= _MARKS_EDGES)
 
 

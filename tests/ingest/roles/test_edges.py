@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import labelled_edges, read, seeds
+from helpers import edge_text, labelled_edges, read, seeds, table
 from hypothesis import given, settings
 
 import matchbench
@@ -18,11 +18,7 @@ from matchbench.store.database import Database
 
 
 def edges(reading):
-    return " ".join(sorted(f"{u}-{v}" for u, v in labelled_edges(reading.graph)))
-
-
-def table(text, **options):
-    return read(text.replace(" / ", "\n") + "\n", **options)
+    return edge_text(reading.graph)
 
 
 SAME = "a1-x1 a1-x2 a2-x2 a3-x1"

@@ -4,18 +4,10 @@ import re
 import shlex
 
 import pytest
-from helpers import labelled_edges, read, write
+from helpers import edge_text, table, write
 
 import matchbench
 from matchbench import MatchbenchError
-
-
-def table(text, **options):
-    return read(text.replace(" / ", "\n") + "\n", **options)
-
-
-def edges(graph):
-    return " ".join(sorted(f"{u}-{v}" for u, v in labelled_edges(graph)))
 
 
 def advised_edges(text):
@@ -116,13 +108,13 @@ def test_a_second_flag_is_not_passed_over():
 )
 def test_every_condition_must_hold(only_if, expected):
     text = TWO.format("plan", "gold", "trial", "GOLD", "free")
-    assert edges(table(text, only_if=only_if).graph) == expected
+    assert edge_text(table(text, only_if=only_if).graph) == expected
 
 
 @pytest.mark.parametrize(("word", "other"), [("blocked", "ok"), ("ineligible", "")])
 def test_not_a_column_whose_cells_repeat_its_heading(word, other):
     text = f"user,item,{word} / a,x,{word} / a,y,{other}"
-    assert edges(table(text, only_if=f"not:{word}").graph) == "a-y"
+    assert edge_text(table(text, only_if=f"not:{word}").graph) == "a-y"
 
 
 def test_a_cell_that_never_occurs_is_refused():
@@ -133,10 +125,10 @@ def test_a_cell_that_never_occurs_is_refused():
 @pytest.mark.parametrize("heading", ["a=b", "fit, or not"])
 def test_a_heading_with_punctuation_is_still_one_column(heading):
     text = f'user,item,"{heading}" / a,x,yes / a,y,no'
-    assert edges(table(text, only_if=f"not:{heading}").graph) == "a-y"
+    assert edge_text(table(text, only_if=f"not:{heading}").graph) == "a-y"
 
 
 def test_the_flag_may_be_given_twice(cli):
     file = write("two.csv", TWO.format("active", "yes", "no", "yes", "yes").replace(" / ", "\n"))
     cli("ingest", str(file), "--only-if", "eligible", "--only-if", "active")
-    assert edges(matchbench.load_graph("two")) == "a-x b-y"
+    assert edge_text(matchbench.load_graph("two")) == "a-x b-y"

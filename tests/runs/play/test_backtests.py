@@ -220,7 +220,8 @@ def test_online_optimum_is_no_bound_outside_its_model(options, warned, caplog):
     assert ("others may beat it" in caplog.text) == warned
 
 
-def lines(heading, row, days=range(1, 29)):
+def lines(heading, row):
+    days = range(1, 29)
     return "\n".join([heading, *(row.format(day, label) for day in days for label in "aabbcc")])
 
 
