@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.runs
 DEVELOPS := .venv/.installed
+DOCUMENTS := .venv/.documents
 
 # File names and flags reach the shell as environment variables, so that any text stays text.
 export INGEST_FILE := $(value FILE)
@@ -14,7 +15,7 @@ endif
 unexport FILE NAME CONVERT EDGES
 MAKEOVERRIDES :=
 
-.PHONY: setup demo first-numeric first-others head-start demo-trials test lint ingest ui bench
+.PHONY: setup demo first-numeric first-others head-start demo-trials test lint docs ingest ui bench
 
 # uv is quicker where there is one. Bytecode waits until a module is used. A venv's own pip takes
 # seconds to set up, so an installer from outside goes first, and adds pip with the rest.
@@ -51,6 +52,10 @@ $(DEVELOPS): pyproject.toml constraints.txt | $(BIN)/python
 	@$(COMPILE)
 	@touch $@ $(READY)
 
+$(DOCUMENTS): pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) pip -e '.[docs]'
+	@touch $@ $(READY)
+
 # A first demo keeps two cores busy. Each installs half of what compiling needs, and the halves
 # share no package. Then one compiles the kernels while the other installs the rest.
 FIRST_NUMERIC := numba scipy igraph networkit
@@ -84,6 +89,10 @@ lint: $(DEVELOPS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Builds the manual into site/. A broken link or anchor fails the build.
+docs: $(DOCUMENTS)
+	$(BIN)/python -m mkdocs build --strict
 
 ingest: $(READY)
 	@test -n "$$INGEST_FILE" || { echo 'Usage: make ingest FILE=graph.csv [NAME=] [CONVERT=] [EDGES=]' >&2; exit 2; }
