@@ -70,8 +70,23 @@ def volume_so_far(seen: float, expected: float, variance: float, bunching: float
     return as_usual + unusual * ((wide + seen) / (wide + expected) - as_usual)
 
 
+def starts_with_arrivals(times: Floats, origin: float, length: float) -> Floats:
+    """Lay periods end to end from `origin`, and return the start of each that holds an arrival."""
+    first, last = (times[[0, -1]] - origin) // length
+    if last - first > len(times):  # then it is quicker to look at each arrival
+        return origin + length * np.unique((times - origin) // length)
+    edges = origin + length * np.arange(first, last + 2)
+    return edges[:-1][np.diff(np.searchsorted(times, edges)) > 0]
+
+
 def learn_rhythm(
-    times: Floats, types: Ints, n_types: int, starts: Floats, ends: Floats, flat: bool = False
+    times: Floats,
+    types: Ints,
+    n_types: int,
+    starts: Floats,
+    ends: Floats,
+    flat: bool = False,
+    counts: Longs | None = None,
 ) -> Rhythm:
     """Learn from earlier arrivals, of which there is at least one.
 
@@ -79,10 +94,11 @@ def learn_rhythm(
         times, types: Of each arrival, in order of time.
         starts, ends: The stretches of time that were watched, in order. They hold every arrival.
         flat: Make no correction, and take every day to be as busy as the mean.
+        counts: Of each type, if the caller has them. Then only the latest arrivals are read.
     """
     if ends[-1] - times[0] >= DAY and times[0] < ends[0]:  # a log may begin at any hour
         starts = np.append(times[0], starts[1:])
-    counts = np.bincount(types, minlength=n_types)
+    counts = np.bincount(types, minlength=n_types) if counts is None else counts
     mean = counts / (ends - starts).sum()
     if flat:
         return Rhythm(mean, np.zeros(n_types, np.int32), np.ones((SLOTS, 1)), 0.0, 1.0)
@@ -92,7 +108,7 @@ def learn_rhythm(
     last_day = math.ceil(ends[-1] / DAY)
     days = np.arange(max(int(starts[0] // DAY), last_day - _MOST_DAYS), last_day)
     edges = days[0] * DAY + HOUR * np.arange(len(days) * HOURS + 1)
-    seen = _counted(times, group[types], min(n_types, _MOST_GROUPS), edges)
+    seen = _counted(times, types, group, edges)
     watched = _seconds_watched(starts, ends, edges).reshape(-1, HOURS, 1)
     kinds, totals = slot_of(days * HOURS) // HOURS, seen.sum(axis=2, keepdims=True)
 
@@ -113,11 +129,11 @@ def _rows(apart: bool) -> list[int]:
     return [0, int(apart)]
 
 
-def _counted(times: Floats, groups: Ints, n_groups: int, edges: Floats) -> Floats:
+def _counted(times: Floats, types: Ints, group: Ints, edges: Floats) -> Floats:
     """Count arrivals by day, hour and group."""
-    bounds = np.searchsorted(times, edges)
+    bounds, n_groups = np.searchsorted(times, edges), min(len(group), _MOST_GROUPS)
     cells = np.repeat(np.arange(len(edges) - 1) * n_groups, np.diff(bounds))
-    cells += groups[bounds[0] : bounds[-1]]
+    cells += group[types[bounds[0] : bounds[-1]]]
     counts = np.bincount(cells, minlength=(len(edges) - 1) * n_groups)
     return counts.reshape(-1, HOURS, n_groups).astype(np.float64)
 

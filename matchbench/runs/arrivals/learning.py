@@ -113,7 +113,8 @@ def _with_forecast(
         if is_fine and seconds.is_integer() and to_serve:
             periods, _ = window.cut(len(times), rows.times[known])
             _, _, end, starts_at = periods[_learning(asked, IID, len(periods)) - 1]
-            learned = times[:end], rows.types[known][:end], n_types, str(starts_at), seconds
+            counts = np.bincount(types := rows.types[known][:end], minlength=n_types)
+            learned = times[:end], types, counts, str(starts_at), seconds
             zone = "UTC" if rows.is_in_utc else asked.reading.timezone
             return replace(flat, schedule=Schedule.learned(*learned)._replace(timezone=zone))
     if asked.forecast == CLOCK:

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from matchbench.algorithms.clock.timetable import Timetable
 from matchbench.ingest.families.model import Parameter
 from matchbench.runs.arrivals.schedule import Schedule
+from matchbench.runs.arrivals.tally import Tally
 from matchbench.runs.design.experiment import IID, LISTED, RANDOM_ORDER, REPLAY
 from matchbench.store.records import LogRows, Traffic
 from matchbench.support.arrays import Floats, Ints, Longs
@@ -39,6 +40,7 @@ class ArrivalModel:
     log_rows: LogRows | None = None  # only while a run is planned and stored
     times: Floats | None = None  # of each step of a back-test whose forecast has a clock
     schedule: Schedule | None = None  # for a policy, of the periods after those of its log
+    _tally: Tally = field(default_factory=Tally, init=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the log's rows, which workers have no use for."""
@@ -67,7 +69,7 @@ class ArrivalModel:
             return np.full(n_types, self._expected_total(n_types, trial) / n_types)
         if periods and replay is not None:
             period = periods[trial]
-            return np.bincount(replay[: period.first], minlength=n_types) / period.earlier
+            return self._tally.before(replay, period.first, n_types) / period.earlier
         rates = np.ones(n_types) if rates is None else rates
         return rates * params["horizon"] / rates.sum() if "horizon" in params and n_types else rates
 
@@ -90,7 +92,8 @@ class ArrivalModel:
         _, replay, periods, _, seconds = self.traffic
         _, first, _, starts_at = periods[trial]
         assert self.times is not None and replay is not None and starts_at and seconds
-        schedule = Schedule.learned(self.times[:first], replay[:first], n_types, starts_at, seconds)
+        counts = self._tally.before(replay, first, n_types)
+        schedule = Schedule.learned(self.times[:first], replay[:first], counts, starts_at, seconds)
         return schedule.scaled(factors).timetable(schedule.origin)
 
     def _drawn(self, rates: Floats, params: Mapping[str, Any], trial: int, rng: Generator) -> Ints:

@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from matchbench.algorithms.clock.rhythm import Rhythm, learn_rhythm
+from matchbench.algorithms.clock.rhythm import Rhythm, learn_rhythm, starts_with_arrivals
 from matchbench.algorithms.clock.timetable import Timetable
-from matchbench.support.arrays import Floats, Ints
+from matchbench.support.arrays import Floats, Ints, Longs
 from matchbench.support.errors import MatchbenchError
 
 _EPOCH = dt.datetime(1970, 1, 1)
@@ -37,13 +37,13 @@ class Schedule(NamedTuple):
 
     @classmethod
     def learned(
-        cls, times: Floats, types: Ints, n_types: int, starts_at: str, length: float
+        cls, times: Floats, types: Ints, counts: Longs, starts_at: str, length: float
     ) -> "Schedule":
-        """Learn from whole periods. `starts_at` is the start of any period."""
+        """Learn from whole periods. `counts` are of each type, and `starts_at` opens any period."""
         origin = float(np.datetime64(starts_at, "s").astype(np.int64))
-        numbers = (times - origin) // length
-        starts = origin + length * numbers[np.diff(numbers, prepend=-np.inf) > 0]
-        return cls(learn_rhythm(times, types, n_types, starts, starts + length), origin, length)
+        starts = starts_with_arrivals(times, origin, length)
+        rhythm = learn_rhythm(times, types, len(counts), starts, starts + length, counts=counts)
+        return cls(rhythm, origin, length)
 
     def scaled(self, factors: Floats | float) -> "Schedule":
         """Expect so many times the arrivals of each type."""
