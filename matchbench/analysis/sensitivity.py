@@ -1,8 +1,9 @@
 """How far real traffic may stray from the forecast before a recommendation loses its gain.
 
 The run's own trials are played again with a wrong mix of types, with fewer arrivals, and with
-more. Each search stops at its first level that shows no sure gain, which needs no allowance for
-having tried several.
+more. Each search tries its furthest level first, since most gains hold there. If this one does
+not, it goes outwards from the nearest level, and stops at the first that shows no sure gain. Each
+of the two steps claims a false gain at most 2.5% of the time, however many levels it tries.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from matchbench.analysis.pairing import Scores, difference
 from matchbench.analysis.verdict import Verdict
 from matchbench.runs.design.arguments import Execution
 from matchbench.runs.execute.runner import play_unstored
+from matchbench.runs.execute.small_jobs import WORTH_WORKERS
 from matchbench.runs.execute.stored_jobs import stored_job
 from matchbench.runs.play.job import Job
 from matchbench.store.database import Database
@@ -20,7 +22,6 @@ from matchbench.support.errors import MatchbenchError
 
 PLAN_ERRORS = (0.25, 0.5, 1.0, 2.0)
 LOWER_VOLUMES, HIGHER_VOLUMES = (0.9, 0.8, 0.7, 0.6, 0.5), (1.1, 1.25, 1.5, 2.0)
-_WORTH_WORKERS_MS = 4000  # starting them takes about half of this
 
 
 class Attempt(NamedTuple):
@@ -33,8 +34,8 @@ class Attempt(NamedTuple):
 
 
 class Search(NamedTuple):
-    held: float | None = None  # the furthest level up to which the gain is sure
-    failed: float | None = None  # the next level; None if the gain held at all that were tried
+    held: float | None = None  # the furthest level at which the gain was found to be sure
+    failed: float | None = None  # the next level; None if the gain held at the furthest of all
     loss: Attempt | None = None  # at the furthest level of all, if it is surely behind there
 
 
@@ -77,17 +78,22 @@ class _Replay:
         point = job.points[verdict.point["point"]]
         self._point = point._replace(point=0, algorithms=self._pair, trials=trials)
         rows = [verdict.rows[label] for label in self._pair]
-        is_quick = trials * sum(r["prepare_ms"] + r["online_ms"] for r in rows) < _WORTH_WORKERS_MS
+        seconds = trials * sum(r["prepare_ms"] + r["online_ms"] for r in rows) / 1000
+        is_quick = seconds < WORTH_WORKERS
         self._execution = replace(execution, jobs=execution.jobs or 1) if is_quick else execution
 
     def search(self, parameter: str, levels: Sequence[float]) -> Search:
-        held = None
-        for level in levels:
-            if not (found := self._play(parameter, level)).is_sure_gain:
-                furthest = found if level == levels[-1] else self._play(parameter, levels[-1])
-                return Search(held, level, furthest if furthest.is_sure_loss else None)
+        if not levels:
+            return Search()
+        *nearer, last = levels
+        if (furthest := self._play(parameter, last)).is_sure_gain:
+            return Search(last)
+        held, loss = None, furthest if furthest.is_sure_loss else None
+        for level in nearer:
+            if not self._play(parameter, level).is_sure_gain:
+                return Search(held, level, loss)
             held = level
-        return Search(held)
+        return Search(held, last, loss)
 
     def _play(self, parameter: str, level: float) -> Attempt:
         params = self._point.params

@@ -21,6 +21,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 ENDING = ".kernel"
@@ -36,6 +37,11 @@ class SealedCache(FunctionCache):
         stem = f"{name}.{sys.implementation.cache_tag}"
         entries: Any = _Entries(Path(self.cache_path), stem, _stamp(function.__module__))
         self._cache_file = entries
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Load a kernel without first importing all of Numba's compiler, as Numba would."""
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
 
 class _Entries:

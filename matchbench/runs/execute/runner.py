@@ -29,6 +29,7 @@ from matchbench.runs.execute.ownership import owning, stop_check
 from matchbench.runs.execute.planning import plan
 from matchbench.runs.execute.progress import progress_bar, restore_cursor
 from matchbench.runs.execute.scheduler import Pending
+from matchbench.runs.execute.small_jobs import looks_small, play_while_quick
 from matchbench.runs.execute.spools import adopt_format_1_spool
 from matchbench.runs.execute.stored_jobs import code_of, record_override, stored_job
 from matchbench.runs.execute.watchdog import watched
@@ -230,7 +231,7 @@ def _player(execution: Execution) -> Iterator[Play]:
     if execution.jobs is not None and execution.jobs < 1:
         raise MatchbenchError(f"jobs must be at least 1, not {execution.jobs}.")
     if execution.scheduler is None:
-        yield partial(_play_locally, execution.jobs or available_cores())
+        yield partial(_play_locally, execution.jobs)
         return
     try:
         from matchbench.runs.execute import cluster
@@ -242,7 +243,16 @@ def _player(execution: Execution) -> Iterator[Play]:
         yield partial(cluster.play_on_cluster, client)
 
 
-def _play_locally(cores: int, job: Job, pending: Pending) -> Results:
+def _play_locally(jobs: int | None, job: Job, pending: Pending) -> Results:
+    cores = jobs or available_cores()
+    on_cores = partial(_play_on_cores, cores, job)
+    # Workers also share the compiling of a first run.
+    if jobs is None and cores > 1 and looks_small(job, pending) and not none_compiled_beside(first_free):
+        return play_while_quick(job, pending, cores, on_cores)
+    return on_cores(pending)
+
+
+def _play_on_cores(cores: int, job: Job, pending: Pending) -> Results:
     workers = max(min(cores, sum(len(trials) for _, trials in pending)), 1)
     if workers == 1 and job.timeout is None:
         return play_in_process(job, pending, cores)
