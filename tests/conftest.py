@@ -1,4 +1,3 @@
-import gc
 import os
 import signal
 from dataclasses import replace
@@ -12,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from matchbench.runs.paper import demo
 from matchbench.store import memory
+from matchbench.support.garbage import collect_rarely
 
 settings.register_profile(
     "seeded",
@@ -27,8 +27,7 @@ settings.load_profile("seeded")
 # inherit that. They inherit no handler, so with one set here they hear Ctrl-C as usual.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-# A worker holds millions of objects once it has compiled, so full collections are slow.
-gc.set_threshold(50_000, 20, 50)
+collect_rarely()
 
 
 def pytest_collection_modifyitems(items):

@@ -13,6 +13,7 @@ from matchbench import __version__
 from matchbench.cli import explore, graphs, research, runs, scenarios
 from matchbench.runs.execute import watchdog
 from matchbench.support.errors import MatchbenchError, interrupt, interruptible
+from matchbench.support.garbage import collect_rarely
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -50,6 +51,7 @@ def _root(
 
 
 def main() -> None:
+    collect_rarely()
     log = logging.getLogger("matchbench")
     log.addHandler(logging.StreamHandler(_CurrentStderr()))
     log.setLevel(logging.INFO)

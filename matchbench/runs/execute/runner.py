@@ -247,7 +247,12 @@ def _play_locally(jobs: int | None, job: Job, pending: Pending) -> Results:
     cores = jobs or available_cores()
     on_cores = partial(_play_on_cores, cores, job)
     # Workers also share the compiling of a first run.
-    if jobs is None and cores > 1 and looks_small(job, pending) and not none_compiled_beside(first_free):
+    if (
+        jobs is None
+        and cores > 1
+        and looks_small(job, pending)
+        and not none_compiled_beside(first_free)
+    ):
         return play_while_quick(job, pending, cores, on_cores)
     return on_cores(pending)
 

@@ -20,6 +20,7 @@ from matchbench.runs.play.trial import Player
 from matchbench.runs.plugin_imports import serve
 from matchbench.store.records import Trial
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.garbage import collect_rarely
 from matchbench.support.processes import start_apart
 
 _GRACE = 0.25  # seconds; a step that ends within them times itself out, and spares a restart
@@ -131,6 +132,7 @@ def _send(stream: IO[bytes], message: Any) -> None:
 
 
 def _serve() -> None:
+    collect_rarely()
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever an algorithm prints goes to stderr
