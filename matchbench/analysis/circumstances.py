@@ -2,10 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
+from matchbench.core.graph import BUDGET
 from matchbench.runs.arrivals.models import BACKTEST, kind_of
-from matchbench.runs.design.experiment import IID, LISTED, REPLAY
+from matchbench.runs.design.experiment import CLOCK, FLAT, IID, LISTED, REPLAY
+from matchbench.store.database import Database
+from matchbench.store.point_setting import forecast_and_dates, unaffordable_bids
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,11 @@ class Circumstances:
     unservable: float = 0.0  # the share of a scenario's requests that no resource may serve
     cost_heading: str | None = None
     own_algorithms: Collection[str] = ()
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # of those, by name
+    resources: float = 0.0  # how many offline vertices a trial has
+    forecast: str | None = None  # CLOCK or FLAT, where one was learned from earlier arrivals
+    starts: tuple[datetime, datetime] | None = None  # of a back-test's first and last periods
+    unaffordable_bids: int = 0  # above their bidder's whole budget; counted in stored graphs only
     one_sequence: bool = False  # every trial had the same arrivals, so none is evidence of more
     order_is_the_files: bool = False  # the log had no times fine enough to give one
     one_draw: bool = False  # a run of format 1, whose trials all share their preprocessing
@@ -36,12 +45,17 @@ class Circumstances:
         return self.known_arrivals + (self.dropped or 0.0)
 
 
-def circumstances_of(facts: Mapping[str, Any]) -> Circumstances:
+def circumstances_of(
+    db: Database, run_id: int, point: int, facts: Mapping[str, Any]
+) -> Circumstances:
     """Interpret the result of `store.scores.point_facts`."""
     specification, details = facts["specification"], facts["details"] or {}
     kind, one_graph = kind_of(facts["arrival_model"]), facts["graphs"] == 1
     reading = specification.get("readings", {}).get(facts["arrival_model"], {})
     windows = {sweep["arrivals"].get("window") for sweep in specification["sweeps"]} - {None}
+    is_replayed = kind in (BACKTEST, REPLAY)
+    setting = forecast_and_dates(db, run_id, point) if is_replayed else {}
+    starts = setting.get("first_start"), setting.get("last_start")
     return Circumstances(
         kind=kind,
         window=str(windows.pop()) if len(windows) == 1 and kind in (BACKTEST, IID) else None,
@@ -58,10 +72,30 @@ def circumstances_of(facts: Mapping[str, Any]) -> Circumstances:
         unservable=0.0 if "patience" in facts["params"] else details.get("unservable", 0.0),
         cost_heading=details.get("cost"),
         own_algorithms=specification.get("own_algorithms", ()),
+        descriptions=specification.get("descriptions", {}),
+        resources=facts["offline"],
+        forecast=_forecast(facts, setting) if is_replayed else None,
+        starts=(starts[0], starts[1]) if starts[0] and starts[1] else None,
+        unaffordable_bids=_unaffordable_bids(db, facts),
         one_sequence=kind in (REPLAY, LISTED) and one_graph,
         order_is_the_files=reading.get("order_is_the_files", False),
         one_draw=facts["blocks"] is None and one_graph,
     )
+
+
+def _forecast(facts: Mapping[str, Any], setting: Mapping[str, Any]) -> str | None:
+    """Tell which forecast a replay had. A scenario's has a clock unless a flat one was asked."""
+    if not (setting["learned_periods"] or facts["expected"]):
+        return None
+    is_scenario = "scenario" in (facts["details"] or {})
+    return CLOCK if setting["period_seconds"] or (is_scenario and not setting["is_flat"]) else FLAT
+
+
+def _unaffordable_bids(db: Database, facts: Mapping[str, Any]) -> int:
+    has_stored_bids = facts["graph_id"] and facts["params"].get("values", "given") == "given"
+    if facts["objectives"] != [BUDGET] or not has_stored_bids or facts["graphs"] > 1:
+        return 0
+    return unaffordable_bids(db, facts["graph_id"], facts["params"])
 
 
 def _requests_wait(params: Mapping[str, Any], definition: Mapping[str, Any]) -> bool:

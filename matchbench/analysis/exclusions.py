@@ -6,7 +6,7 @@ from matchbench.algorithms.catalogue import is_online
 from matchbench.analysis.verdict import Verdict
 from matchbench.support.phrases import counted, listed, period_word
 
-BACK_TEST = "back-test a log with --log FILE --window 1d"
+BACK_TEST = "replay a log day by day, with --log FILE --window 1d"
 
 
 def no_recommendation(verdict: Verdict) -> list[str]:
@@ -18,12 +18,16 @@ def exclusions(verdict: Verdict) -> Iterator[str]:
     rows, unit = verdict.rows, trial_word(verdict)
     if foreseeing := [label for label, row in rows.items() if row["sees_future"] and row["trials"]]:
         yield (
-            f"Under this arrival model a forecast is the exact list of what arrives. That flatters "
-            f"{listed(foreseeing)}, which cannot be recommended here. For a fair test of "
-            f"algorithms that plan ahead, {BACK_TEST}."
+            f"{listed(foreseeing)} cannot be recommended, since the forecast in this run is the "
+            "exact list of what will arrive, which real traffic never gives. For a fair test of "
+            f"rules that plan ahead, {BACK_TEST}."
         )
     if offline := [label for label in rows if not is_online(label)]:
-        yield f"{listed(offline)} cannot be recommended, since deciding takes all arrivals at once."
+        need = "it has" if len(offline) == 1 else "they have"
+        yield (
+            f"{listed(offline)} cannot be recommended, since {need} to see every request before "
+            "deciding any."
+        )
     for label, row in rows.items():
         if missing := row["unfinished"]:
             yield (
@@ -39,10 +43,10 @@ def trial_word(verdict: Verdict) -> str:
 
 def _why_nothing(verdict: Verdict) -> str:
     if verdict.has_optimum and not verdict.scores.opt.any():
-        return "no arrival can be matched"
+        return "no request can be served"
     online = [row for label, row in verdict.rows.items() if is_online(label)]
     if not online:
-        return "no algorithm here is online"
+        return "every rule here has to see all requests before it decides any"
     if all(row["sees_future"] for row in online):
-        return "every algorithm here was told what would arrive"
-    return "no online algorithm finished every trial"
+        return "every rule here was told what would arrive"
+    return f"no rule that could be used finished every {trial_word(verdict)}"

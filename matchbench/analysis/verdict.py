@@ -289,7 +289,7 @@ def judge(
     if np.isnan(opt).any():  # it was too costly
         opt = np.nan_to_num(np.array(list(got.values()))).max(axis=0)
     played = Scores(opt, got, blocks, in_time_order, facts["value_of_a_match"] or 1.0)
-    return Verdict(rows, played, chosen, objective, circumstances_of(facts))
+    return Verdict(rows, played, chosen, objective, circumstances_of(db, run_id, point, facts))
 
 
 def label_among(name: str, labels: Sequence[str]) -> str | None:

@@ -87,7 +87,7 @@ def test_an_algorithm_with_failures_is_shown_but_never_recommended():
     )
     gain = (both["Flaky"] - both["Ranking"]).sum() / sum(both.index.get_level_values("opt"))
     assert table.loc["Flaky", "gain"] == pytest.approx(gain)
-    with pytest.raises(MatchbenchError, match="no online algorithm finished"):
+    with pytest.raises(MatchbenchError, match="no rule that could be used finished"):
         choose("ut", trials=9, algorithms=[Flaky], baseline=Flaky)
 
 

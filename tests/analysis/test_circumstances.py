@@ -14,7 +14,7 @@ import matchbench
 from matchbench.algorithms.catalogue import describe
 from matchbench.analysis.pairing import Scores
 from matchbench.analysis.verdict import judge
-from matchbench.reports.text import assumptions
+from matchbench.reports.text.answer import answer_of
 from matchbench.reports.text.nouns import nouns_for
 from matchbench.reports.text.sentences import sentences
 from matchbench.store.database import Database
@@ -50,8 +50,9 @@ def test_arrivals_of_unknown_types_count_as_unserved():
     assert (row.ratio, row.served, row.arrivals, row.share_served) == (1, 38, 40, 0.95)
     assert row.supply_used == pytest.approx(38 / 400)
     assert not verdict.supply_binds
-    assert "38 of 40 orders a day (95%)" in assumptions.service(verdict, "Ranking")
-    assert assumptions.service(verdict, verdict.recommended) in sentences(verdict)
+    answer = answer_of(verdict)
+    assert "38 of 40 orders a day (95%)" in answer.short[2]
+    assert answer.short[3].startswith("No rule could serve 2 orders a day (5%)")
 
 
 def test_dropped_arrivals_scale_with_the_horizon():
@@ -66,7 +67,10 @@ def test_supply_that_binds_is_said_first_and_never_in_green():
     assert table.loc["Ranking", ["ratio", "share_served", "supply_used"]].tolist() == [1, 0.1, 1]
     assert verdict.supply_binds
     assert not verdict.is_settled
-    assert sentences(verdict)[0] == assumptions.supply_limit(verdict)
+    limit, served, assumed, _ = answer_of(verdict).short
+    assert limit.startswith("The couriers are the limit")
+    assert "only 4 of 40 orders a day" in served
+    assert "each courier takes at most one order a day" in assumed
 
 
 def test_scarce_supply_is_not_said_to_bind_where_the_rule_matters():
@@ -79,7 +83,7 @@ def test_scarce_supply_is_not_said_to_bind_where_the_rule_matters():
 @pytest.mark.parametrize(
     ("amounts", "params", "room", "words"),
     [
-        ({}, {}, 1, "each courier takes at most one order a day"),
+        ({}, {}, 1, "Each courier takes at most one order a day"),
         ({"capacity": 3}, {"supply": 2}, 6, "at most 6 orders a day"),
         ({"capacity": 3}, {"supply": 0.5}, None, "as its capacity (6 in all)"),
         ({"capacity": [1, 3, 2, 2]}, {}, None, "as its capacity (8 in all)"),
@@ -91,8 +95,7 @@ def test_the_assumption_states_each_vertexs_room(amounts, params, room, words):
     city(**amounts)
     _, verdict = chosen("city", **days(9, count=3), params=params, algorithms="greedy")
     assert verdict.circumstances.room_each == room
-    assert words in assumptions.assumption(verdict)
-    assert assumptions.assumption(verdict) in sentences(verdict)
+    assert words in answer_of(verdict).assumptions[0]
 
 
 @pytest.mark.parametrize("arrivals", ["listed", "random-order"])
@@ -136,11 +139,11 @@ def test_runs_of_an_earlier_release_are_marked_too():
     [
         (["order_type", "Courier ID"], ("order", "courier")),
         (["Queries", "advertiserName"], ("query", "advertiser")),
-        (["zone", "buses"], ("arrival", "bus")),
-        (["source", "target"], ("arrival", "offline vertex")),
-        (["u", "v"], ("arrival", "offline vertex")),
-        (["a", "<b>x</b>"], ("arrival", "offline vertex")),
-        ([], ("arrival", "offline vertex")),
+        (["zone", "buses"], ("request", "bus")),
+        (["source", "target"], ("request", "resource")),
+        (["u", "v"], ("request", "resource")),
+        (["a", "<b>x</b>"], ("request", "resource")),
+        ([], ("request", "resource")),
     ],
 )
 def test_headings_become_nouns_only_where_they_read_well(headings, nouns):
@@ -184,7 +187,7 @@ def test_a_whole_log_that_swamps_its_supply_is_sent_to_a_back_test():
     city()
     _, verdict = chosen("city", log=days(40)["log"], algorithms="greedy", trials=2)
     assert verdict.supply_binds
-    assert "--window" in sentences(verdict)[-1]
+    assert "--window" in " ".join(answer_of(verdict).details)
 
 
 def test_a_sure_gain_is_named_even_if_a_less_steady_algorithm_leads():
@@ -197,4 +200,4 @@ def test_a_sure_gain_is_named_even_if_a_less_steady_algorithm_leads():
     rows = {label: verdict.rows[label] | {"ratio": sum(got[label]) / 16} for label in got}
     verdict = replace(verdict, rows=rows, scores=scores)
     assert (verdict.recommended, verdict.confidence) == ("Foresight", "unsure")
-    assert any(line.startswith("MinDegree") and "surely" in line for line in sentences(verdict))
+    assert any("MinDegree did steadily enough to surely beat" in s for s in sentences(verdict))

@@ -14,7 +14,7 @@ from matchbench.analysis.verdict import judge
 from matchbench.dispatch.catalogue import TIMED_ONLY
 from matchbench.reports.charts import service_charts
 from matchbench.reports.charts.theme import Theme
-from matchbench.reports.text import service
+from matchbench.reports.text.answer import answer_of
 from matchbench.reports.text.glossary import explain
 from matchbench.reports.text.recipe import recipe
 from matchbench.reports.text.sentences import sentences
@@ -55,14 +55,14 @@ def test_a_gain_in_value_that_costs_waiting_comes_with_a_warning():
     assert table.loc[
         "Batch", ["gain_value", "share_served", "mean_wait"]
     ].tolist() == pytest.approx([24 * 8, 0.5, 19])
-    [warning] = service.price_of_the_gain(verdict, "Batch")
-    assert "orders wait 19 s longer" in warning
-    lines = sentences(verdict)
-    assert warning in lines
-    assert "24 of 48 orders a day" in lines[1]
-    assert "95% of them wait at most 19 s" in lines[2]
-    assert "each courier does one job at a time" in service.assumption(verdict, "Batch")
-    assert "waits until its deadline" in service.assumption(verdict, "Batch")
+    answer = answer_of(verdict)
+    assert "192 more in fee a day than ValueGreedy" in answer.short[2]
+    assert "orders wait 19 s longer" in answer.short[3]
+    assert not answer.is_settled
+    assert "24 of 48 orders a day" in " ".join(answer.details)
+    assert "95% of them waited at most 19 s" in " ".join(answer.details)
+    assert "Each courier does one job at a time" in answer.assumptions[0]
+    assert "waits until its deadline" in answer.assumptions[0]
 
 
 def test_the_usual_rule_is_kept_where_a_simpler_one_only_serves_as_many():
@@ -71,7 +71,7 @@ def test_the_usual_rule_is_kept_where_a_simpler_one_only_serves_as_many():
     assert table["ratio"].nunique() == 1
     assert (verdict.baseline, verdict.recommended) == ("Nearest", "Nearest")
     assert verdict.open_question is None
-    assert "at once or lost" in service.assumption(verdict, "Nearest")
+    assert "at once or lost" in answer_of(verdict).assumptions[0]
     assert chosen(algorithms="greedy", baseline="longestidle")[1].recommended == "LongestIdle"
 
 

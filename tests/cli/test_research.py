@@ -29,7 +29,8 @@ def test_choose_keeps_the_ceiling_and_charts_draw_it(cli):
         0
     ]
     assert stored["ceiling"] == float(alone["ceiling"]) < 1
-    ceiling, gap = re.search(r"can exceed (\S+) .* at most (\S+) is left to gain", said).groups()
+    shares = re.search(r"expect over (\S+)% .* at most (\S+)% of it is left", said).groups()
+    ceiling, gap = (float(share) / 100 for share in shares)
     assert ceiling == f"{stored['ceiling']:.3f}"
     assert float(gap) == pytest.approx(stored["ceiling"] - stored["best"], abs=0.001)
     assert f"can exceed {ceiling}" in cli("choose", 1, "--no-doubt").out

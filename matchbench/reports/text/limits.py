@@ -25,30 +25,36 @@ def ceiling_sentences(row: Mapping[str, Any]) -> Iterator[str]:
         return
     low, high = row["ceiling_low"], row["ceiling_high"]
     gap = round(ceiling, 3) - round(row["ratio"], 3)
-    left = f"at most {gap:.3f} is left to gain" if gap > 0 else "these trials show nothing to gain"
+    left = f"at most {gap:.1%} of it is left to gain" if gap > 0 else "no further gain shows here"
     if high is not None and row["ci_low"] is not None:
         widest = max(round(high, 3) - round(row["ci_low"], 3), 0)
-        left += f", or {widest:.3f} allowing for chance"
+        left += f", or {widest:.1%} allowing for chance"
     if ceiling == 1:
-        yield f"No ceiling below the optimum itself was found here, so {left}."
+        yield f"No ceiling below the best possible in hindsight was found, so {left}."
     else:
-        interval = "" if high is None else f" ({low:.3f} to {high:.3f})"
-        yield f"No online policy can exceed {ceiling:.3f}{interval}, so {left}."
+        interval = "" if high is None else f" ({low:.1%} to {high:.1%})"
+        yield (
+            f"No rule that decides as requests come can expect over {ceiling:.1%}{interval} of the "
+            f"best possible in hindsight, so {left}."
+        )
 
 
 def ceiling_notes(table: Table) -> Iterator[str]:
     rows = table.records()
-    yield "No online policy can expect more than the ceiling, as a share of OPT."
+    yield (
+        "The ceiling is a share of the best possible in hindsight. No rule that decides as "
+        "requests come can expect more."
+    )
     if any(row["ceiling"] is not None and row["ceiling"] < 1 for row in rows):
         yield "It is estimated from trials, so ci_high is the safe figure. More --trials narrow it."
     if any(row["ceiling"] == 1 for row in rows):
-        yield "A ceiling of 1 means that no bound below OPT was found, not that OPT can be reached."
+        yield "A ceiling of 1 means that no lower one was found, not that a rule can reach 1."
     if any(row["ceiling"] is None for row in rows):
         yield "There is no ceiling where nothing can be matched."
     if any(row["forecast_only"] for row in rows):
         yield (
-            "It holds for the forecast only: these arrivals are not i.i.d. as forecast, so a "
-            "policy may do better on them."
+            "It holds for the forecast only: these requests are not drawn at random from it, so a "
+            "rule may do better on them."
         )
 
 

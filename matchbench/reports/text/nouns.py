@@ -19,19 +19,20 @@ _NOT_NOUNS = set(
 
 
 class Nouns(NamedTuple):
-    arrival: str = "arrival"
-    resource: str = "offline vertex"
+    arrival: str = "request"
+    resource: str = "resource"
 
 
 def nouns_of(facts: Circumstances) -> Nouns:
     """Use a scenario's own nouns, and otherwise what the headings suggest."""
     if facts.is_scenario:
         return Nouns(*facts.headings)
-    return nouns_for(facts.headings, Nouns("request", "resource") if facts.timed else Nouns())
+    return nouns_for(facts.headings)
 
 
-def nouns_for(headings: Sequence[str], nouns: Nouns = Nouns()) -> Nouns:  # noqa: B008 (immutable)
+def nouns_for(headings: Sequence[str]) -> Nouns:
     """Turn the headings `order_type` and `Courier ID` into "order" and "courier"."""
+    nouns = Nouns()
     if len(headings) == 2:
         online, offline = map(_noun, headings)
         if online in _ARRIVALS:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from matchbench.analysis.sensitivity import Search, Sensitivity
 from matchbench.analysis.verdict import Verdict
+from matchbench.reports.text.vocabulary import Vocabulary
 from matchbench.support.phrases import percent
 
 
@@ -12,41 +13,48 @@ def robustness(verdict: Verdict, found: Sensitivity | None) -> Iterator[str]:
     if found is None:
         return
     if found.obstacle:
-        yield f"Other volumes and wrong forecasts were not tried: {found.obstacle}"
+        yield f"Other amounts of traffic and wrong forecasts were not tried: {found.obstacle}"
         return
-    yield _volumes(verdict, found.lower, found.higher)
+    words = Vocabulary(verdict)
+    yield _volumes(words, found.lower, found.higher)
+    yield from losses(words, found)
     if found.mix is None:
-        yield f"{verdict.recommended} needs no forecast of the mix of types."
+        yield f"{verdict.recommended} needs no forecast of which kinds of {words.request} come."
     elif found.mix.held or found.mix.failed:
-        yield _mix(found.mix)
+        yield _mix(words, found.mix)
 
 
-def _volumes(verdict: Verdict, lower: Search, higher: Search) -> str:
+def losses(words: Vocabulary, found: Sensitivity | None) -> Iterator[str]:
+    """Warn of any volume of traffic at which the recommended rule is surely behind."""
+    for loss in filter(None, (found.lower.loss, found.higher.loss) if found else ()):
+        yield (
+            f"If {loss.level:.0%} of the expected {words.requests} come, "
+            f"{words.verdict.recommended} gets {percent(-loss.gain)} less than "
+            f"{words.verdict.baseline}."
+        )
+
+
+def _volumes(words: Vocabulary, lower: Search, higher: Search) -> str:
     if lower.held or higher.held:
-        span = f"from {lower.held or 1:.0%} to {higher.held or 1:.0%} of this volume of arrivals"
+        span = f"with {lower.held or 1:.0%} to {higher.held or 1:.0%} as many {words.requests}"
     else:
-        span = "only at about this volume of arrivals"
+        span = f"only with about this many {words.requests}"
     failed = " or ".join(f"{each.failed:.0%}" for each in (lower, higher) if each.failed)
-    text = f"The gain holds {span}" + (
+    return f"The gain holds {span}" + (
         f", and is no longer sure at {failed}." if failed else ", the whole range that was tried."
     )
-    for loss in filter(None, (lower.loss, higher.loss)):
-        text += (
-            f" At {loss.level:.0%}, {verdict.recommended} gets {percent(-loss.gain)} less than "
-            f"{verdict.baseline}."
+
+
+def _mix(words: Vocabulary, mix: Search) -> str:
+    def wrong_by(level: float) -> str:
+        return (
+            f"the forecast for each kind of {words.request} is off by a typical factor of "
+            f"{math.exp(level):.1f} (plan_error={level:g})"
         )
-    return text
 
-
-def _mix(mix: Search) -> str:
     if mix.held is None:
-        return f"At this volume, the gain is no longer sure if {_wrong_by(mix.failed or 0)}."
-    end = f"but not at plan_error={mix.failed:g}" if mix.failed else "the most that was tried"
-    return f"At this volume, the gain also holds if {_wrong_by(mix.held)}, {end}."
-
-
-def _wrong_by(level: float) -> str:
-    return (
-        f"each type's share of the forecast is off by a typical factor of {math.exp(level):.1f} "
-        f"(plan_error={level:g})"
-    )
+        return f"With the usual traffic, the gain is no longer sure if {wrong_by(mix.failed or 0)}."
+    end = "the most that was tried"
+    if mix.failed:
+        end = f"but is no longer sure at a factor of {math.exp(mix.failed):.1f}"
+    return f"With the usual traffic, the gain also holds if {wrong_by(mix.held)}, {end}."

@@ -97,9 +97,14 @@ def metric_name(metric: str, rows: "pd.DataFrame") -> str:
 
 def model_name(model: str) -> str:
     kind, _, data = model.partition(":")
-    file = data.rpartition("#")[0]
     pattern = _MODELS.get((kind, bool(data)))
-    return pattern.format("data given in Python" if file == "given" else file) if pattern else model
+    return pattern.format(data_name(model)) if pattern else model
+
+
+def data_name(model: str) -> str:
+    """Name the log, rates or scenario that an arrival model was made from; "" if none."""
+    file = model.partition(":")[2].rpartition("#")[0]
+    return "data given in Python" if file == "given" else file
 
 
 def model_names(models: Iterable[str]) -> dict[str, str]:
