@@ -1,6 +1,5 @@
 """From a file's entries to a type graph, with the paper's two conversions for one vertex set."""
 
-import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from matchbench.ingest.supply import with_supply
 from matchbench.ingest.tables.vocabulary import heading_word
 from matchbench.support.arrays import Bools, Floats, Ints
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.faces import for_shell
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
     if is_cost(raw.value_name or "") and not options.cost and not is_formula(name):
         notes.append(
             f"Values are maximised, so the greatest {raw.value_name!r} is best. If you want it "
-            f"low, pass --cost {shlex.quote(name)} and --worth in place of --value."
+            f"low, pass --cost {for_shell(name)} and --worth in place of --value."
         )
     is_wrong = ~(raw.values >= 0) if options.cost else ~(raw.values >= 0) | np.isinf(raw.values)
     if (wrong := np.flatnonzero(is_wrong)).size:
@@ -138,11 +138,11 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
 def _use_of(heading: str, name: str) -> str:
     """Advise the flag that suits weights under this heading."""
     if is_cost(heading):
-        return f"--cost {shlex.quote(name)}, with --worth, makes the least {heading!r} the best."
+        return f"--cost {for_shell(name)}, with --worth, makes the least {heading!r} the best."
     if heading_word(heading) == "capacity":
-        return f"--capacity {shlex.quote(name)} makes them the offline vertices' capacities."
+        return f"--capacity {for_shell(name)} makes them the offline vertices' capacities."
     return (
-        f"--value {shlex.quote(name)} makes them the edges' values. See also --cost, --capacity, "
+        f"--value {for_shell(name)} makes them the edges' values. See also --cost, --capacity, "
         "--budget and --supply."
     )
 

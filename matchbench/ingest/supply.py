@@ -1,7 +1,6 @@
 """Giving a graph its capacities or budgets: one number, a column of its own file, or a table."""
 
 import os
-import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -32,6 +31,7 @@ from matchbench.ingest.tables.table import Column, InputTable
 from matchbench.ingest.tables.vocabulary import QUALIFIERS
 from matchbench.support.arrays import Floats
 from matchbench.support.errors import MatchbenchError, errors_about, quoted
+from matchbench.support.faces import for_shell
 
 _AMOUNTS = Role.CAPACITY, Role.BUDGET, Role.VALUE
 _PER_MATCH = frozenset("per match in usd eur gbp".split())  # which leave `value` its meaning
@@ -171,9 +171,7 @@ def _check_amounts(roles: ColumnRoles) -> None:
 
 def _room_flag(role: Role, column: Column) -> str:
     """Write the flag that names a column of amounts. A bare number would be the amount itself."""
-    return (
-        f"--{role} {shlex.quote(column.handle if column.handle == column.heading else column.sql)}"
-    )
+    return f"--{role} {for_shell(column.handle if column.handle == column.heading else column.sql)}"
 
 
 def _is_headed(column: Column, role: Role) -> bool:

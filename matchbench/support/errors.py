@@ -5,10 +5,13 @@ import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from pathlib import Path
 
 _interrupts = 0  # raised so far
+# What `as_typed` has been given, while a face rewords messages.
+users_texts: ContextVar[list[str] | None] = ContextVar("users_texts", default=None)
 
 
 class MatchbenchError(Exception):
@@ -19,9 +22,19 @@ class Interrupted(KeyboardInterrupt):
     """A run was stopped, by Ctrl-C or on request. What it had finished is stored."""
 
 
+def as_typed(text: str) -> str:
+    """Return text of the user's for a message, and keep it from being reworded as if it were ours.
+
+    A file may be called `my --value.csv`. Text that the message puts in quotes needs none of this.
+    """
+    if (texts := users_texts.get()) is not None and ("-" in text or "matchbench " in text):
+        texts.append(text)
+    return text
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> MatchbenchError:
     """Make the error for a name that is not among the valid ones."""
-    names = list(valid)
+    names = list(map(as_typed, valid))
     if not names:
         return MatchbenchError(f"Unknown {kind} {name!r}: there are none.")
     by_lower_case = {each.lower(): each for each in names}
@@ -45,9 +58,9 @@ def errors_about(name: str) -> Iterator[None]:
     try:
         yield
     except MatchbenchError as error:
-        raise MatchbenchError(f"{name}: {error}") from None
+        raise MatchbenchError(f"{as_typed(name)}: {error}") from None
     except OSError as error:
-        raise MatchbenchError(f"{name}: {error.strerror or error}.") from None
+        raise MatchbenchError(f"{as_typed(name)}: {error.strerror or error}.") from None
 
 
 def described(error: Exception, when: str = "") -> str:
@@ -59,7 +72,7 @@ def described(error: Exception, when: str = "") -> str:
     folder = str(Path(frames[0].filename).parent) if frames else ""
     own = [f for f in frames if f.filename.startswith(folder) and "site-packages" not in f.filename]
     place = "".join(f" ({f.filename}, line {f.lineno})" for f in (own or frames[:1])[-1:])
-    return f"{type(error).__name__}: {error}{when}{place}"
+    return as_typed(f"{type(error).__name__}: {error}{when}{place}")
 
 
 def interrupt(*_: object) -> None:

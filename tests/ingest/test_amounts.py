@@ -119,9 +119,9 @@ def test_a_supply_table_whose_values_multiply_the_edges(supply):
             "--supply-columns 'i,daily value'",
         ),
         ("u,i,w\na,x,1\n", {}, "Unknown column 'v'"),
-        ("u,i,v\na,x,1\n", {"supply": "i,seats\nx,1\n"}, "--capacity seats"),
+        ("u,i,v\na,x,1\n", {"supply": "i,seats\nx,1\n"}, "--capacity 'seats'"),
         ("u,i,v\na,x,1\n", {"supply": "i,capacity\na,1\n"}, "--transpose"),
-        ("u,i,v\na,x,1\n", {"supply": "i,capacity,budget\nx,1,2\n"}, "--budget budget"),
+        ("u,i,v\na,x,1\n", {"supply": "i,capacity,budget\nx,1,2\n"}, "--budget 'budget'"),
         ("u,i,v\na,x,1\n", {"supply": "i,capacity\nx,1\n", "budget": 3}, "Leave out --budget"),
     ],
 )
@@ -152,7 +152,7 @@ def test_one_decimal_mark_holds_for_a_file():
 def test_a_doubtful_supply_is_refused_with_advice_that_works(supply, advice, budgets):
     options = {"value": "bid", "columns": "1,2", "supply": str(write("supply.csv", supply))}
     [(flag, setting)] = advice.items()
-    with pytest.raises(MatchbenchError, match=f"--{flag.replace('_', '-')} {setting}"):
+    with pytest.raises(MatchbenchError, match=f"--{flag.replace('_', '-')} '{setting}'"):
         read(BIDS, **options)
     assert read(BIDS, **options, **advice).graph.budgets.tolist() == budgets
 
@@ -185,7 +185,7 @@ def test_amounts_in_memory_go_by_label_and_keep_their_decimals():
 
 def test_unused_bids_are_pointed_out_and_a_pivots_totals_are_no_vertices():
     notes = " ".join(read(BIDS, budget="cap").notes)
-    assert "--value bid" in notes
+    assert "--value 'bid'" in notes
     assert "every match costs 1" in notes
     pivot = "Patient,North,South,Total\np1,3,0,3\np2,1,4,5\nTotal,4,4,8\n"
     expected = {("p1", "North"): 3, ("p2", "North"): 1, ("p2", "South"): 4}

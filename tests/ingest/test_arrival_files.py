@@ -85,7 +85,10 @@ def test_logs_with_a_count(content, expected):
 @pytest.mark.parametrize(
     ("content", "readings"),
     [
-        ("von,nach,ts / a,b,2 / b,a,1", {"--log-columns von": "b a", "--log-columns nach": "a b"}),
+        (
+            "von,nach,ts / a,b,2 / b,a,1",
+            {"--log-columns 'von'": "b a", "--log-columns 'nach'": "a b"},
+        ),
         (
             "type,seen,paid / a,2026-03-01,2026-03-09 / b,2026-03-02,2026-03-05",
             {
@@ -101,7 +104,7 @@ def test_logs_with_a_count(content, expected):
         ("type,time / a,23:50 / a,23:55 / b,00:10", {"--log-columns type,none": "a a b"}),
         (
             "date,type,orders / 2026-03-01,a,2 / 2026-03-01,b,1",
-            {"--log-count orders": "a a b", "--log-count none": "a b"},
+            {"--log-count 'orders'": "a a b", "--log-count none": "a b"},
         ),
     ],
 )
@@ -113,7 +116,7 @@ def test_a_vendors_id_is_not_taken_for_zones_that_are_unknown_at_first_or_throug
     graph = TypeGraph.from_pairs((k, "x") for k in range(40))
     frame = pd.DataFrame({"vendor": [1, 2] * 500, "area": [99] * 420 + [*range(20)] * 29})
     assert load_log(frame, graph, (), ArrivalFileOptions()).types[-1] == 19
-    with pytest.raises(MatchbenchError, match="--log-columns area"):
+    with pytest.raises(MatchbenchError, match="--log-columns 'area'"):
         load_log(frame[:420], graph, (), ArrivalFileOptions())
 
 

@@ -1,6 +1,5 @@
 """A matrix with a row for each type and a column for each offline vertex, usually labelled."""
 
-import shlex
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -43,6 +42,7 @@ from matchbench.ingest.tables.vocabulary import (
 )
 from matchbench.support.arrays import Floats, Ints
 from matchbench.support.errors import MatchbenchError, at_line, quoted, unknown
+from matchbench.support.faces import for_shell
 
 _TWO_HEADERS = "If it has two rows of headings, join them into one"
 
@@ -234,7 +234,7 @@ def _kept(
             swap = "" if holds_room else ", with the sides swapped by --transpose,"
             notes.append(
                 f"Left out the {axis} {label!r}, which names no vertex. "
-                f"--{kind} {shlex.quote(label)}{swap} takes each {kind} from it, and "
+                f"--{kind} {for_shell(label)}{swap} takes each {kind} from it, and "
                 f"--drop-{axis}s none keeps it as a vertex."
             )
     if not (rest := [at for at in rest if at not in margins]):
@@ -244,7 +244,7 @@ def _kept(
         names = [labels[at] for at in doubtful]
         notes.append(
             f"Read the {axis} {names[0]!r} as a vertex. If it is none, pass "
-            f"--drop-{axis}s {shlex.quote(joined([*given, *names]) or '')}."
+            f"--drop-{axis}s {for_shell(joined([*given, *names]) or '')}."
         )
     return rest
 
@@ -294,7 +294,7 @@ def _not_a_number(grid: _Grid, row: int, column: int) -> MatchbenchError:
     else:
         axis, at = ("column", column) if is_column else ("row", row)
         advice += (
-            f", or leave out its {axis} with --drop-{axis}s {shlex.quote(grid.labels[axis][at])}"
+            f", or leave out its {axis} with --drop-{axis}s {for_shell(grid.labels[axis][at])}"
         )
     text = quoted(grid.texts[grid.codes[row, column]])
     return at_line(grid.lines[row], f"expected a number in the matrix, found {text}. {advice}.")

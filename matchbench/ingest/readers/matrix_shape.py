@@ -1,6 +1,5 @@
 """Telling a matrix from a table with a row for each edge."""
 
-import shlex
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -26,6 +25,7 @@ from matchbench.ingest.tables.vocabulary import (
     whole_numbers,
 )
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.faces import for_shell
 
 _MARKS = TRUTH | {"available": True, "unavailable": False, "not available": False}
 NO_EDGE = MISSING | {".", "–", "—", *(word for word, truth in _MARKS.items() if not truth)}
@@ -75,7 +75,7 @@ def recognises(table: InputTable) -> bool:
         verdict = _is_matrix_without_keys(header, rows, has_numbers_first)
     if not verdict and _ends_in_row_sums(header, rows):
         name = str(len(header)) if "," in header[-1] else header[-1]
-        raise matrix_or_edges(has_numbers_first, f" --drop-columns {shlex.quote(name)}")
+        raise matrix_or_edges(has_numbers_first, f" --drop-columns {for_shell(name)}")
     if verdict is None:
         raise matrix_or_edges(has_numbers_first)
     return verdict
@@ -269,7 +269,7 @@ def _check_for_names(header: list[str], rows: Rows) -> None:
         names = [
             header[at] if header[at] and "," not in header[at] else str(at + 1) for at in texts
         ]
-        flag = f" --drop-columns {shlex.quote(','.join(names))}" if names else ""
+        flag = f" --drop-columns {for_shell(','.join(names))}" if names else ""
         raise matrix_or_edges(False, flag)
 
 

@@ -1,6 +1,5 @@
 """Which column of a table plays which role, and the question to ask where that is open."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -8,6 +7,7 @@ from typing import Any
 
 from matchbench.ingest.tables.table import Column, InputTable
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.faces import for_shell
 
 _MOST_NAMED = 12
 
@@ -88,7 +88,7 @@ def names(columns: Sequence[Column]) -> str:
 def setting(table: InputTable, flag: str, *values: Column | str) -> str:
     """Write a flag with its value, as it can be pasted into a shell."""
     text = ",".join(value if isinstance(value, str) else value.handle for value in values)
-    return f"{table.options.flag(flag)} {shlex.quote(text)}"
+    return f"{table.options.flag(flag)} {for_shell(text)}"
 
 
 def ambiguous(problem: str, readings: Iterable[tuple[str, str]]) -> MatchbenchError:

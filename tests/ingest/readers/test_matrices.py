@@ -175,7 +175,7 @@ def test_a_column_that_adds_up_the_others_shows_a_matrix(advised):
 def test_a_vertex_that_may_be_a_margin_gets_a_note():
     text = ",x,y,Average / a,1,3,2 / North Total,1,3,2"
     notes = " ".join(table(text).notes)
-    assert "--drop-columns Average" in notes and "--drop-rows 'North Total'" in notes
+    assert "--drop-columns 'Average'" in notes and "--drop-rows 'North Total'" in notes
 
 
 def test_a_rota_in_words():

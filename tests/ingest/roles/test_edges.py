@@ -238,12 +238,12 @@ def test_a_dry_run_stores_nothing_and_a_graph_remembers_its_headings():
 @pytest.mark.parametrize(
     ("heading", "options", "said"),
     [
-        ("capacity", {}, "--capacity capacity makes"),
-        ("cost", {}, "--cost cost, with --worth"),
+        ("capacity", {}, "--capacity 'capacity' makes"),
+        ("cost", {}, "--cost 'cost', with --worth"),
         ("travel_km", {"value": "travel_km"}, "the greatest 'travel_km' is best"),
         ("cost_per_delivery", {"value": "3"}, "is best"),
         ("cost_per_click", {"value": "3"}, "as the value"),
-        ("price", {}, "--value price makes"),
+        ("price", {}, "--value 'price' makes"),
     ],
 )
 def test_advice_on_a_column_of_amounts_suits_its_heading(heading, options, said):
