@@ -68,7 +68,7 @@ def _match(
 
 BALANCE_SWOR = Algorithm(
     name="Balance-SWOR",
-    summary="pours a unit onto the lowest neighbours, and samples by what each got",
+    summary="draws a free resource at random, favouring those least asked for so far",
     prepare=partial(prepare, ocs=False),
     model="adversarial",
     cost="about d an arrival",
@@ -81,7 +81,7 @@ BALANCE_SWOR = Algorithm(
 )
 BALANCE_OCS = Algorithm(
     name="Balance-OCS",
-    summary="as Balance-SWOR, but favours neighbours at high levels",
+    summary="works as Balance-SWOR does, but favours resources that were often passed over",
     prepare=partial(prepare, ocs=True),
     model="adversarial",
     cost="about d an arrival",

@@ -122,7 +122,7 @@ def _rebalance(demand: _Demand, routing: Routing, stale: Ints) -> None:
 
 BALANCED_RULE = Algorithm(
     name="BalancedRule",
-    summary="samples from the most even routing of all types, redone after each match",
+    summary="draws from the plan that loads the resources most evenly, redone at each match",
     prepare=prepare,
     model="known i.i.d.",
     cost="several passes over the edges a match",

@@ -31,7 +31,7 @@ def on_jaillet_lu_lp(forecast: Forecast, rng: Generator) -> Plan:
 
 CORRELATED = Algorithm(
     name="CorrelatedSampling",
-    summary="tries two opposite samples from a fractional matching",
+    summary="works as ManshadiEtAl does, but with another way to draw the second resource",
     short_name="correlated",
     prepare=on_x,
     model="known i.i.d.",
@@ -47,7 +47,7 @@ CORRELATED = Algorithm(
 )
 JAILLET_LU_NON_INTEGRAL = Algorithm(
     name="JailletLuNonIntegral",
-    summary="tries two opposite samples from Jaillet and Lu's LP",
+    summary="tries two resources, drawn from a plan that suits any rates of arrival",
     prepare=on_jaillet_lu_lp,
     model="known i.i.d.",
     cost="one max flow",

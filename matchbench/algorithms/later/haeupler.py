@@ -49,7 +49,7 @@ def _draw_two(graph: Rows, mass: Floats, state: RandomState) -> Ints:
 
 HAEUPLER = Algorithm(
     name="HaeuplerEtAl",
-    summary="tries two planned matchings, then two draws from an LP",
+    summary="tries the resources of two planned matchings, then two drawn from a third plan",
     short_name="haeupler",
     prepare=prepare,
     model="known i.i.d., integral",

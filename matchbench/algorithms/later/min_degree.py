@@ -57,7 +57,7 @@ def _per_unit_of_room(supply: Supply) -> Floats:
 
 MIN_DEGREE = Algorithm(
     name="MinDegree",
-    summary="takes the free neighbour that the fewest arrivals so far could use",
+    summary="takes the free resource that the fewest arrivals so far could use",
     prepare=by_seen_degree,
     model="adversarial",
     cost="d an arrival",
@@ -69,7 +69,7 @@ MIN_DEGREE = Algorithm(
 )
 MIN_PREDICTED_DEGREE = Algorithm(
     name="MinPredictedDegree",
-    summary="takes the free neighbour of least expected degree",
+    summary="takes the free resource that the fewest arrivals are expected to need",
     prepare=by_expected_degree,
     model="known i.i.d.",
     cost="d an arrival",

@@ -92,7 +92,7 @@ def _match(guide: _Guide, on_free: Floats, clock: Longs, supply: Supply, arrival
 
 REGULARIZED_GREEDY = Algorithm(
     name="RegularizedGreedy",
-    summary="takes the free neighbour whose loss lowers a potential the least",
+    summary="takes the free resource whose loss harms its plan the least",
     prepare=prepare,
     model="known i.i.d.",
     cost="x, then d² an arrival",

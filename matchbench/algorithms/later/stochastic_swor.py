@@ -85,7 +85,7 @@ def _match(guide: _Guide, playing: _State, arrivals: Ints) -> Ints:
 
 STOCHASTIC_SWOR = Algorithm(
     name="StochasticSWOR",
-    summary="samples a free neighbour by its share in a fractional matching",
+    summary="draws a free resource by how often the best matchings use it for this arrival",
     prepare=partial(prepare, poisson=False),
     model="known i.i.d.",
     cost="x, then d an arrival",
@@ -101,7 +101,7 @@ STOCHASTIC_SWOR = Algorithm(
 )
 POISSON_OCS = Algorithm(
     name="PoissonOCS",
-    summary="as StochasticSWOR, but favours heavily loaded neighbours as time passes",
+    summary="works as StochasticSWOR does, but favours resources in demand as time passes",
     prepare=partial(prepare, poisson=True),
     model="known i.i.d.",
     cost="x, then d an arrival",

@@ -59,7 +59,7 @@ def _plain_decisions(guide: _Guide, supply: Supply, state: RandomState, arrivals
 
 TOP_HALF = Algorithm(
     name="TopHalfSampling",
-    summary="samples from the first half of the free neighbours' shares",
+    summary="draws from the first half of the free resources that its plan suggests",
     short_name="top-half",
     prepare=prepare,
     model="known i.i.d.",

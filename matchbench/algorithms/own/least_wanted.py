@@ -70,7 +70,7 @@ def _steps(size: Size, is_plain: bool) -> int:
 
 LEAST_WANTED = Algorithm(
     name="LeastWanted",
-    summary="takes the free neighbour that future arrivals need least",
+    summary="takes the free resource that future arrivals will need least",
     prepare=prepare,
     model="known i.i.d.",
     cost="d² an arrival",

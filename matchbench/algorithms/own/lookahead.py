@@ -134,7 +134,7 @@ def _reweigh(demand: _Demand, left: float, weights: Floats, supply: Supply, roun
 
 LOOKAHEAD = Algorithm(
     name="Lookahead",
-    summary="spreads the expected arrivals over free vertices, and takes the least loaded",
+    summary="spreads the arrivals to come over the free resources, and takes the least busy",
     prepare=lookahead,
     model="known i.i.d.",
     cost="two passes over the edges every ten arrivals",
@@ -144,7 +144,7 @@ LOOKAHEAD = Algorithm(
 )
 FORESIGHT = Algorithm(
     name="Foresight",
-    summary="Lookahead, with more weight on types that have few choices",
+    summary="works as Lookahead does, but saves more for arrivals that have few choices",
     prepare=foresight,
     model="known i.i.d.",
     cost="at most about 500 passes over the edges in all",

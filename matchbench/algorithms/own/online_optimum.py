@@ -130,7 +130,7 @@ def _match(
 
 ONLINE_OPTIMUM = Algorithm(
     name="OnlineOptimum",
-    summary="the best possible online policy for the forecast; tiny graphs only",
+    summary="works out the best possible choice for the forecast, on tiny graphs only",
     prepare=prepare,
     model="known i.i.d.",
     cost="2^offline × arrivals × edges",

@@ -92,7 +92,7 @@ def _match(
 
 SOFT_PRICES = Algorithm(
     name="SoftPrices",
-    summary="takes the best value less price, and keeps prices in step with the room left",
+    summary="weighs value against prices that follow the forecast and the room that is left",
     prepare=prepare,
     model="known i.i.d.",
     cost="about 700 passes over the edges in all",

@@ -68,7 +68,7 @@ def _reroute(graph: TypeGraph, used: Bools, within: Bools, starts: Ints, ends: I
 
 BAHMANI_KAPRALOV = Algorithm(
     name="BahmaniKapralov",
-    summary="FeldmanEtAl, with the flow balanced first",
+    summary="works as FeldmanEtAl does, but first spreads its plan more evenly",
     short_name="bahmani",
     prepare=prepare,
     model="known i.i.d., integral",

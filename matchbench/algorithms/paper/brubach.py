@@ -48,7 +48,7 @@ def _without_zero_edges(graph: TypeGraph, thirds: Longs) -> tuple[TypeGraph, Lon
 
 BRUBACH = Algorithm(
     name="BrubachEtAl",
-    summary="tries a random list of neighbours, from a tighter LP rounded to thirds",
+    summary="works as JailletLu does, but from a more careful plan",
     short_name="brubach",
     prepare=prepare,
     model="known i.i.d., integral",

@@ -90,7 +90,7 @@ def _by_turn(colours: Ints, seen: Ints, arrivals: Ints) -> Ints:
 
 FELDMAN = Algorithm(
     name="FeldmanEtAl",
-    summary="plans two matchings by a max flow; a type tries one, and next time the other",
+    summary="plans two resources for each type of arrival, and tries them in turn",
     short_name="feldman",
     prepare=prepare,
     model="known i.i.d., integral",

@@ -29,7 +29,7 @@ def in_random_order(forecast: Forecast, rng: Generator) -> Plan:
 
 SIMPLE_GREEDY = Algorithm(
     name="SimpleGreedy",
-    summary="takes the first free neighbour",
+    summary="takes the first free resource, in the order that they are listed",
     short_name="greedy",
     prepare=in_given_order,
     model="adversarial",
@@ -42,7 +42,7 @@ SIMPLE_GREEDY = Algorithm(
 )
 RANKING = Algorithm(
     name="Ranking",
-    summary="takes the first free neighbour in one random order",
+    summary="shuffles the resources once, then always takes the first free one",
     prepare=in_random_order,
     model="adversarial",
     cost="d an arrival",

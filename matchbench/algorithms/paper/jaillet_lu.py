@@ -33,7 +33,7 @@ def _preference_lists(graph: TypeGraph) -> Suggester:
 
 JAILLET_LU = Algorithm(
     name="JailletLu",
-    summary="tries a random list of neighbours, from an LP with edges capped at 2/3",
+    summary="tries a short random list of resources, from a plan that keeps backups",
     short_name="jaillet",
     prepare=prepare,
     model="known i.i.d., integral",

@@ -35,7 +35,7 @@ def partitions(used: TypeGraph, shares: Floats) -> Suggester:
 
 MANSHADI = Algorithm(
     name="ManshadiEtAl",
-    summary="tries two correlated samples from a fractional matching",
+    summary="tries two resources, drawn by how often the best matchings use them",
     short_name="manshadi",
     prepare=prepare,
     model="known i.i.d.",

@@ -32,7 +32,7 @@ def prepare(forecast: Forecast, rng: Generator, *, passes: int) -> Plan:
 
 CATEGORY_ADVICE = Algorithm(
     name="Category-Advice",
-    summary="a second greedy pass prefers what the first left unmatched",
+    summary="goes through the arrivals twice, and prefers resources that went unused",
     prepare=partial(prepare, passes=2),
     model="multi-pass",
     cost="two greedy passes",
@@ -43,7 +43,7 @@ CATEGORY_ADVICE = Algorithm(
 )
 THREE_PASS = Algorithm(
     name="3-Pass",
-    summary="Category-Advice with a third pass",
+    summary="works as Category-Advice does, but goes through the arrivals three times",
     prepare=partial(prepare, passes=3),
     model="multi-pass",
     cost="three greedy passes",

@@ -57,7 +57,7 @@ def _match(market: Market, supply: Supply, terms: Terms, full: Floats, arrivals:
 
 RELATIVE_BALANCE = Algorithm(
     name="RelativeBalance",
-    summary="takes the neighbour that has used the least share of its room",
+    summary="takes the resource that has used the least share of its capacity or budget",
     prepare=partial(prepare, by_value=False),
     model="adversarial",
     cost="d an arrival",
@@ -70,7 +70,7 @@ RELATIVE_BALANCE = Algorithm(
 
 MSVV = Algorithm(
     name="MSVV",
-    summary="takes the best value, discounted by the share of room used",
+    summary="takes the most valuable resource, but discounts those that are filling up",
     prepare=partial(prepare, by_value=True),
     model="adversarial",
     cost="d an arrival",

@@ -66,7 +66,7 @@ def _matcher(forecast: Forecast, trial: TrialStart) -> Matcher:
 
 BAYES_SELECTOR = Algorithm(
     name="BayesSelector",
-    summary="follows the LP, solved again for the room and arrivals left",
+    summary="makes the best plan for what is left at every arrival, and follows it",
     prepare=prepare,
     model="known i.i.d.",
     cost="a fluid LP an arrival",

@@ -110,7 +110,7 @@ def _step_scale(best_offer: float, arrivals: int, in_money: bool) -> float:
 
 DUAL_DESCENT = Algorithm(
     name="DualDescent",
-    summary="takes the best value less price, and raises the prices of what fills too fast",
+    summary="weighs value against a price, and raises the price of whatever fills too fast",
     prepare=prepare,
     model="known horizon",
     cost="d an arrival",

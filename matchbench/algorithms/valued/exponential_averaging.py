@@ -18,7 +18,7 @@ def prepare(forecast: Forecast, rng: Generator) -> Plan:
 
 EXPONENTIAL_AVERAGING = Algorithm(
     name="ExponentialAveraging",
-    summary="takes the best value less a weighted mean of the values kept",
+    summary="takes the resource where the arrival most outdoes those that it already holds",
     prepare=prepare,
     model="adversarial",
     cost="d an arrival, and a capacity a match",

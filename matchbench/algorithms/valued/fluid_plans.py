@@ -82,7 +82,7 @@ def _follow(
 
 SUGGESTED_MATCHING = Algorithm(
     name="SuggestedMatching",
-    summary="tries one neighbour, drawn from the LP of the expected arrivals",
+    summary="tries one resource, drawn from the best plan for the expected arrivals",
     prepare=suggested,
     model="known i.i.d.",
     cost="one fluid LP",
@@ -96,7 +96,7 @@ SUGGESTED_MATCHING = Algorithm(
 
 STATIC_PRICES = Algorithm(
     name="StaticPrices",
-    summary="takes the best value less a fixed price from that LP's duals",
+    summary="weighs value against a price for each resource, fixed once from the forecast",
     prepare=static_prices,
     model="known i.i.d.",
     cost="one fluid LP",

@@ -43,7 +43,7 @@ def perturbed(forecast: Forecast, rng: Generator) -> Plan:
 
 VALUE_GREEDY = Algorithm(
     name="ValueGreedy",
-    summary="takes the most valuable neighbour with room",
+    summary="takes the most valuable resource that still has room",
     prepare=plain,
     model="adversarial",
     cost="d an arrival",
@@ -57,7 +57,7 @@ VALUE_GREEDY = Algorithm(
 
 PERTURBED_GREEDY = Algorithm(
     name="PerturbedGreedy",
-    summary="takes the best value after a random discount for each vertex",
+    summary="takes the most valuable resource, after giving each one a random discount",
     prepare=perturbed,
     model="adversarial",
     cost="d an arrival",

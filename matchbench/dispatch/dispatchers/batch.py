@@ -21,7 +21,7 @@ def match_all(offers: Table, view: View, details: object) -> Longs:
 
 BATCH = Dispatcher(
     name="Batch",
-    summary="waits, and at regular times makes a best matching of all who are present",
+    summary="waits, and at regular times pairs everyone who is present in the best way",
     plan=plan,
     choose=match_all,
     cost="one matching a batch",

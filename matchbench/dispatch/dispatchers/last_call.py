@@ -25,7 +25,7 @@ def match_leavers(offers: Table, view: View, details: object) -> Longs:
 
 LAST_CALL = Dispatcher(
     name="LastCall",
-    summary="waits, and matches whoever is about to leave as in a best matching of all present",
+    summary="waits until someone is about to leave, then pairs them as is best for all present",
     plan=plan,
     choose=match_leavers,
     cost="one matching a deadline or shift end",

@@ -26,7 +26,7 @@ def least_cost(offers: Table, view: View) -> int:
 
 NEAREST = Dispatcher(
     name="Nearest",
-    summary="takes the free resource, or the waiting request, of least cost",
+    summary="takes the free resource, or the waiting request, at the least distance or cost",
     plan=plan,
     choose=least_cost,
     source="the usual rule of dispatchers",

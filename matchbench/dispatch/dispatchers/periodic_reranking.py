@@ -54,7 +54,7 @@ def best_reranked(offers: Table, view: View) -> int:
 
 PERIODIC_RERANKING = Dispatcher(
     name="PeriodicReranking",
-    summary="takes the best value after random discounts, drawn again once in each job's length",
+    summary="works as PerturbedGreedy does, but draws new discounts once in each job's length",
     short_name="reranking",
     plan=plan,
     choose=best_reranked,

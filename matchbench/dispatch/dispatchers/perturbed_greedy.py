@@ -17,7 +17,7 @@ def plan(forecast: Forecast, rng: Generator) -> Plan:
 
 PERTURBED_GREEDY = Dispatcher(
     name="PerturbedGreedy",
-    summary="takes the best value after a random discount for each resource",
+    summary="takes the most valuable resource, after giving each one a random discount",
     plan=plan,
     choose=best_value,
     source=value_greedy.PERTURBED_GREEDY.source,

@@ -50,7 +50,7 @@ def best_ranked(offers: Table, view: View) -> int:
 
 RANK_BASED_ALLOCATION = Dispatcher(
     name="RankBasedAllocation",
-    summary="takes the best value after a discount for the rank of the highest free unit",
+    summary="takes the most valuable resource, but discounts those with few places free",
     short_name="rba",
     plan=plan,
     choose=best_ranked,

@@ -15,7 +15,7 @@ def plan(forecast: Forecast, rng: Generator) -> Plan:
 
 RANKING = Dispatcher(
     name="Ranking",
-    summary="takes the first free resource in one random order",
+    summary="shuffles the resources once, then always takes the first free one",
     plan=plan,
     choose=lowest_priority,
     source=greedy.RANKING.source,

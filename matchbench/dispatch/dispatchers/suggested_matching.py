@@ -65,7 +65,7 @@ def _chance(offer: Table, view: View) -> float:
 
 SUGGESTED_MATCHING = Dispatcher(
     name="SuggestedMatching",
-    summary="tries one resource, drawn from the LP of the demand expected at this hour",
+    summary="tries one resource, drawn from the best plan for the demand at this hour",
     plan=plan,
     choose=follow_plan,
     model="known i.i.d.",

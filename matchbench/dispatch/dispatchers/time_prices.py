@@ -56,7 +56,7 @@ def match_late(offers: Table, view: View, details: object) -> Longs:
 
 TIME_PRICES = Dispatcher(
     name="TimePrices",
-    summary="takes the best value less the price of the resource's time, or waits for a better one",
+    summary="weighs a match against what the resource's time is worth later, and may wait",
     plan=plan,
     choose_for=choose_for,
     model="known i.i.d.",
