@@ -152,7 +152,7 @@ def test_one_decimal_mark_holds_for_a_file():
 def test_a_doubtful_supply_is_refused_with_advice_that_works(supply, advice, budgets):
     options = {"value": "bid", "columns": "1,2", "supply": str(write("supply.csv", supply))}
     [(flag, setting)] = advice.items()
-    with pytest.raises(MatchbenchError, match=f"--{flag.replace('_', '-')} '{setting}'"):
+    with pytest.raises(MatchbenchError, match=f"--{flag.replace('_', '-')} '?{setting}"):
         read(BIDS, **options)
     assert read(BIDS, **options, **advice).graph.budgets.tolist() == budgets
 

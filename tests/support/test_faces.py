@@ -116,7 +116,8 @@ def texts_in_source():
             elif isinstance(node, ast.Constant) and node not in passed_over:
                 found.append((name, str(node.value)))
             elif isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "flag":
-                found.append((name, f"--log-{filled_in(node.args[0])}"))
+                option = filled_in(node.args[0])  # of whichever table is being read
+                found.append((name, f"--{'log' if option == 'time-format' else 'rates'}-{option}"))
     return found
 
 
