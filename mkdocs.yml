@@ -26,6 +26,7 @@ theme:
       primary: indigo
       toggle: {icon: material/weather-sunny, name: Use the light theme}
 
+extra_css: [reference/reference.css]
 hooks: [tools/site_hooks.py]
 
 plugins:
@@ -40,6 +41,17 @@ plugins:
             show_source: false
             separate_signature: true
             members_order: source
+            filters: ["!^_"]
+            line_length: 10000  # reference.css wraps the signatures
+            show_root_full_path: false
+            show_labels: false
+            show_bases: false
+            docstring_section_style: list
+            docstring_options:
+              returns_multiple_items: false
+              returns_named_value: false
+              warn_missing_types: false
+            extensions: [tools/live_docstrings.py]
 
 markdown_extensions:
   - tables
@@ -66,6 +78,17 @@ nav:
   - Reference:
       - command-line.md
       - python.md
+      - Python functions:
+          - reference/runs.md
+          - reference/results.md
+          - reference/graphs.md
+          - reference/type-graph.md
+          - reference/scenarios.md
+          - reference/plugins.md
+          - reference/serving.md
+          - reference/research.md
+          - reference/environment.md
+          - reference/errors.md
       - scenarios.md
       - graph-files.md
       - logs-and-rates.md

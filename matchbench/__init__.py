@@ -1,7 +1,10 @@
 """A bench for online bipartite matching. What this module offers is the whole Python interface.
 
+Start with `run`, which compares algorithms, or `choose`, which says which one to use. Each has its
+arguments, its columns and an example in `help(matchbench.run)` and so on. The examples assume:
+
 >>> import matchbench
->>> ratios = matchbench.run("erdos-renyi", params={"c": "1:9:2"}, trials=20)
+>>> import pandas as pd
 """
 
 from importlib import import_module

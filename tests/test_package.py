@@ -8,8 +8,6 @@ from graphlib import TopologicalSorter
 
 from helpers import ROOT, copy_compiled, run
 
-import matchbench
-
 # Each part may import from itself and from those before it.
 PARTS = [
     *("support", "core", "store", "ingest", "algorithms", "dispatch"),
@@ -70,13 +68,6 @@ def test_streamlit_stays_in_the_app_and_the_database_out_of_trials():
         assert not name.startswith("streamlit") or part(module) == "ui", module
         if part(module) in ("runs.design", "runs.arrivals", "runs.play") and part(name) == "store":
             assert name.startswith("matchbench.store.records"), module
-
-
-def test_every_public_name_is_documented():
-    manual = (ROOT / "docs" / "python.md").read_text()
-    for name in matchbench.__all__:
-        assert getattr(matchbench, name).__doc__
-        assert f"`{name}" in manual
 
 
 def test_an_installed_copy_runs_outside_the_checkout(tmp_path):

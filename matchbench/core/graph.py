@@ -29,11 +29,31 @@ MAX_VERTICES = 2**30  # a side; both sides together must fit 32-bit ids
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TypeGraph:
-    """An immutable bipartite graph in compressed sparse rows; build one with a `from_` method.
+    """A bipartite graph that says which kinds of arrival each offline vertex can serve.
 
-    Type i is adjacent to the offline vertices `indices[indptr[i]:indptr[i + 1]]`, which ascend.
-    A side without labels is labelled "0", "1", ... Where `values`, `capacities` and `budgets` are
-    None, each match is worth 1 and each offline vertex takes one.
+    One side holds the *types*, which are the kinds of request that arrive online. The other holds
+    the *offline vertices*, which are the supply. Each side is numbered from 0. A graph never
+    changes, and its arrays are read-only. Build one with a `from_` method.
+
+    Without values each match is worth 1, and without capacities or budgets each offline vertex
+    takes one arrival.
+
+    Attributes:
+        n_offline: The number of offline vertices.
+        indptr: With `indices`, the edges in compressed sparse rows: type i is adjacent to the
+            offline vertices `indices[indptr[i]:indptr[i + 1]]`.
+        indices: The offline end of every edge. Those of one type are in ascending order.
+        values: The value of each edge, in the order of `indices`, or None.
+        capacities: How many arrivals each offline vertex can take, or None.
+        budgets: The total value that each offline vertex can pay for, or None.
+
+    Examples:
+        >>> pairs = [("sports", "ad1"), ("sports", "ad2"), ("news", "ad1")]
+        >>> graph = matchbench.TypeGraph.from_pairs(pairs)
+        >>> graph
+        TypeGraph(online=2, offline=2, edges=3)
+        >>> graph.offline_labels, graph.offline_degrees.tolist()
+        (('ad1', 'ad2'), [2, 1])
     """
 
     indptr: Longs
@@ -41,7 +61,7 @@ class TypeGraph:
     n_offline: int
     _online_labels: tuple[str, ...] | None = None
     _offline_labels: tuple[str, ...] | None = None
-    values: Floats | None = field(default=None, init=False)  # in the order of `indices`
+    values: Floats | None = field(default=None, init=False)
     capacities: Longs | None = field(default=None, init=False)
     budgets: Floats | None = field(default=None, init=False)
     free_disposal: bool = field(default=False, init=False)  # a run's setting, never stored
@@ -87,18 +107,22 @@ class TypeGraph:
 
     @property
     def n_online(self) -> int:
+        """The number of types."""
         return len(self.indptr) - 1
 
     @property
     def n_edges(self) -> int:
+        """The number of edges."""
         return len(self.indices)
 
     @cached_property
     def online_labels(self) -> tuple[str, ...]:
+        """The label of each type. Without labels of their own, they are "0", "1" and so on."""
         return self._online_labels or tuple(map(str, range(self.n_online)))
 
     @cached_property
     def offline_labels(self) -> tuple[str, ...]:
+        """The label of each offline vertex, which is also its number if it has none of its own."""
         return self._offline_labels or tuple(map(str, range(self.n_offline)))
 
     @property
@@ -107,10 +131,12 @@ class TypeGraph:
 
     @property
     def online_degrees(self) -> Longs:
+        """The number of edges at each type."""
         return np.diff(self.indptr)
 
     @property
     def offline_degrees(self) -> Longs:
+        """The number of edges at each offline vertex."""
         return np.bincount(self.indices, minlength=self.n_offline)
 
     @property
@@ -151,11 +177,31 @@ class TypeGraph:
         return digest.hexdigest()[:32]
 
     def neighbours(self, online: int) -> Ints:
-        """Return the offline vertices adjacent to one type."""
+        """List the offline vertices that are adjacent to one type.
+
+        Args:
+            online: The number of the type.
+
+        Returns:
+            The numbers of the offline vertices, in ascending order.
+
+        Examples:
+            >>> matchbench.TypeGraph.from_edges([0, 0, 1], [0, 1, 0]).neighbours(0).tolist()
+            [0, 1]
+        """
         return self.indices[self.indptr[online] : self.indptr[online + 1]]
 
     def edges(self) -> tuple[Ints, Ints]:
-        """Return the online and the offline end of every edge, in the order of `indices`."""
+        """List the two ends of every edge.
+
+        Returns:
+            An array of types and an array of offline vertices, both in the order of `indices`.
+
+        Examples:
+            >>> online, offline = matchbench.TypeGraph.from_edges([1, 0], [0, 1]).edges()
+            >>> online.tolist(), offline.tolist()
+            ([0, 1], [1, 0])
+        """
         types = np.arange(self.n_online, dtype=np.int32)
         return np.repeat(types, self.online_degrees), self.indices
 
@@ -165,7 +211,7 @@ class TypeGraph:
 
     @cached_property
     def transposed(self) -> TypeGraph:
-        """The same edges with the sides swapped."""
+        """A graph of the same edges with the sides swapped, and with no values or supply."""
         online, offline = self.edges()
         labels = self._offline_labels, self._online_labels
         return _trusted(*_compress(offline, online, self.n_offline), self.n_online, *labels)
@@ -190,10 +236,24 @@ class TypeGraph:
         capacity: ArrayLike | None = None,
         budget: ArrayLike | None = None,
     ) -> TypeGraph:
-        """Copy the graph, with values for its edges or capacities or budgets for its vertices.
+        """Copy the graph, with other values, capacities or budgets.
 
-        One number stands for all, and a mapping or a Series goes by its labels. What is not given
-        stays, but a capacity and a budget replace each other.
+        What you do not give stays as it is, except that capacities and budgets replace each other.
+
+        Args:
+            value: What each edge is worth: one number for all, or one for each edge in the order
+                of `indices`.
+            capacity: How many arrivals each offline vertex can take: one number for all, one for
+                each vertex, or a mapping or Series by label.
+            budget: The total value that each offline vertex can pay for, in the same forms.
+
+        Returns:
+            The new graph.
+
+        Examples:
+            >>> graph = matchbench.TypeGraph.from_pairs([("sports", "ad1"), ("news", "ad2")])
+            >>> graph.with_amounts(value=0.5, budget={"ad2": 20, "ad1": 10}).budgets.tolist()
+            [10.0, 20.0]
         """
         changes: dict[str, Any] = {}
         if capacity is not None and budget is not None:
@@ -234,9 +294,28 @@ class TypeGraph:
         capacity: ArrayLike | None = None,
         budget: ArrayLike | None = None,
     ) -> TypeGraph:
-        """Build from the two ends of each edge, each side counted from 0.
+        """Build a graph from the numbers of the two ends of each edge.
 
-        Repeats count once, and must agree on any `value`.
+        An edge that is given twice counts once, and must have the same value both times.
+
+        Args:
+            online: The type of each edge, counted from 0.
+            offline: The offline vertex of each edge, counted from 0.
+            n_online: The number of types. By default it is the number of labels, or else one more
+                than the largest number in `online`.
+            n_offline: The number of offline vertices, with a default of the same kind.
+            online_labels: A different label for each type. Labels are turned into text.
+            offline_labels: A different label for each offline vertex.
+            value: What each edge is worth: one number for all, or one for each edge as given.
+            capacity: How many arrivals each offline vertex can take, as in `with_amounts`.
+            budget: The total value that each offline vertex can pay for, as in `with_amounts`.
+
+        Returns:
+            The graph.
+
+        Examples:
+            >>> matchbench.TypeGraph.from_edges([0, 0, 1], [0, 2, 0], value=[1.5, 2, 1])
+            TypeGraph(online=2, offline=3, edges=3)
         """
         rows, n_online, row_labels = _checked_side("online", online, n_online, online_labels)
         columns, n_offline, column_labels = _checked_side(
@@ -251,7 +330,19 @@ class TypeGraph:
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[Sequence[object]]) -> TypeGraph:
-        """Build from (online label, offline label) pairs; vertices keep their first-seen order."""
+        """Build a graph from pairs of labels.
+
+        Args:
+            pairs: For each edge, the label of its type and the label of its offline vertex.
+                Labels are turned into text, and vertices are numbered as they first appear.
+
+        Returns:
+            The graph.
+
+        Examples:
+            >>> matchbench.TypeGraph.from_pairs([("sports", "ad1"), ("news", "ad1")]).online_labels
+            ('sports', 'news')
+        """
         types: dict[str, int] = {}
         supply: dict[str, int] = {}
         online, offline = [], []
@@ -263,10 +354,20 @@ class TypeGraph:
 
     @classmethod
     def from_scipy(cls, matrix: Any, *, value: bool = False, **supply: Any) -> TypeGraph:
-        """Build from a matrix whose rows are types and whose columns are offline vertices.
+        """Build a graph from a matrix whose rows are types and whose columns are offline vertices.
 
-        Every stored entry of a sparse matrix is an edge, as is every entry of a dense one but 0.
-        With `value`, the entries are the edges' values. `supply` is a `capacity` or a `budget`.
+        Args:
+            matrix: A SciPy sparse matrix, in which every stored entry is an edge, or a dense
+                matrix, in which every entry but 0 is.
+            value: Take the entries as the values of the edges.
+            **supply: A `capacity` or a `budget`, as in `with_amounts`.
+
+        Returns:
+            The graph.
+
+        Examples:
+            >>> matchbench.TypeGraph.from_scipy([[2, 0], [1, 3]], value=True).values.tolist()
+            [2.0, 1.0, 3.0]
         """
         return cls.from_edges(**libraries.from_scipy(matrix, value, **supply))
 
@@ -274,12 +375,23 @@ class TypeGraph:
     def from_igraph(
         cls, graph: igraph.Graph, *, value: str | bool = False, **supply: Any
     ) -> TypeGraph:
-        """Build from an igraph graph, whose vertices with a false `type` are online.
+        """Build a graph from one of igraph.
 
-        A graph without `type` is duplicated.
+        Args:
+            graph: Its vertices whose attribute `type` is false become the types. Without that
+                attribute the graph is duplicated, so that every vertex is on both sides. Labels
+                come from the attribute `label`, or else from `name`.
+            value: The edge attribute that holds the values. True stands for `weight`.
+            **supply: A `capacity` or a `budget`, as in `with_amounts`, or the name of the vertex
+                attribute that holds it.
 
-        `value` names an edge attribute (True means `weight`), and `capacity` or `budget` may name
-        a vertex attribute.
+        Returns:
+            The graph.
+
+        Examples:
+            >>> import igraph
+            >>> matchbench.TypeGraph.from_igraph(igraph.Graph.Full_Bipartite(2, 3))
+            TypeGraph(online=2, offline=3, edges=6)
         """
         return cls.from_edges(**libraries.from_igraph(graph, value, **supply))
 
@@ -292,25 +404,75 @@ class TypeGraph:
         value: bool = False,
         **supply: Any,
     ) -> TypeGraph:
-        """Build from a networkit graph, whose first `n_online` nodes are online.
+        """Build a graph from one of networkit.
 
-        Without `n_online`, the graph is duplicated.
+        Args:
+            graph: The networkit graph.
+            n_online: How many of its nodes, from the first, are types. Without this the graph is
+                duplicated, so that every node is on both sides.
+            value: Take the weights as the values of the edges.
+            **supply: A `capacity` or a `budget`, as in `with_amounts`.
+
+        Returns:
+            The graph.
+
+        Examples:
+            >>> import networkit
+            >>> network = networkit.Graph(3)
+            >>> _ = network.addEdge(0, 2)
+            >>> matchbench.TypeGraph.from_networkit(network, n_online=1)
+            TypeGraph(online=1, offline=2, edges=1)
         """
         return cls.from_edges(**libraries.from_networkit(graph, value, n_online, **supply))
 
     @classmethod
     def from_networkx(cls, graph: Any, *, value: str | bool = False, **supply: Any) -> TypeGraph:
-        """Build from a NetworkX graph, as `from_igraph` does. Nodes of `bipartite` 0 are online."""
+        """Build a graph from one of NetworkX.
+
+        Args:
+            graph: Its nodes whose attribute `bipartite` is 0 become the types. Without that
+                attribute the graph is duplicated, so that every node is on both sides.
+            value: The edge attribute that holds the values. True stands for `weight`.
+            **supply: A `capacity` or a `budget`, as in `with_amounts`, or the name of the node
+                attribute that holds it.
+
+        Returns:
+            The graph.
+
+        Examples:
+            >>> import networkx
+            >>> matchbench.TypeGraph.from_networkx(networkx.complete_bipartite_graph(2, 3))
+            TypeGraph(online=2, offline=3, edges=6)
+        """
         return cls.from_edges(**libraries.from_networkx(graph, value, **supply))
 
     def to_scipy(self) -> scipy.sparse.csr_array:
-        """Make the biadjacency matrix, types as rows, holding any values."""
+        """Convert the graph to a SciPy sparse matrix.
+
+        Returns:
+            A matrix with a row for each type and a column for each offline vertex. Its entries
+            are the values of the edges, or 1 if there are none.
+
+        Examples:
+            >>> graph = matchbench.TypeGraph.from_edges([0, 1], [1, 0], value=[2, 3])
+            >>> graph.to_scipy().toarray().tolist()
+            [[0.0, 2.0], [3.0, 0.0]]
+        """
         return libraries.to_scipy(self.rows, self.n_offline, self.values)
 
     def to_igraph(self, *, labels: bool = True) -> igraph.Graph:
-        """Make an igraph graph: the types first, with `type` false, and labels in `label`.
+        """Convert the graph to one of igraph.
 
-        Values go in `weight`, and the supply in `capacity` or `budget`.
+        Args:
+            labels: Put the labels in the vertex attribute `label`.
+
+        Returns:
+            A graph in which the types come first, and have a false attribute `type`. Any values
+            are in the edge attribute `weight`, and any supply in `capacity` or `budget`.
+
+        Examples:
+            >>> matchbench.TypeGraph.from_pairs([("news", "ad1")]).to_igraph().vs["label"]
+            ['news', 'ad1']
         """
         made = libraries.to_igraph(*self.edges(), self.n_online, self.n_offline, self.values)
         if labels:
@@ -321,7 +483,16 @@ class TypeGraph:
         return made
 
     def to_networkit(self) -> networkit.Graph:
-        """Make an undirected graph: the first `n_online` nodes are types, and values weights."""
+        """Convert the graph to one of networkit.
+
+        Returns:
+            An undirected graph whose first `n_online` nodes are the types. Any values are its
+            weights.
+
+        Examples:
+            >>> matchbench.TypeGraph.from_edges([0, 0], [0, 1]).to_networkit().numberOfNodes()
+            3
+        """
         return libraries.to_networkit(*self.edges(), self.n_online, self.n_offline, self.values)
 
 

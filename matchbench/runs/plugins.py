@@ -28,11 +28,33 @@ def algorithm(
     name: str | None = None,
     prepare: Callable[[Context], Any] | None = None,
 ) -> Any:
-    """Decorate `choose(arrival, free)` or `choose(arrival, free, context)` to make an algorithm.
+    """Make an algorithm out of your own function. Use it as a decorator.
 
-    It is called for each arrival that has a free neighbour, with the arriving type's index and a
-    list of its free neighbours' indices, and returns one of them or None. `prepare(context)` runs
-    once for each type graph, and its result is `context.prepared`.
+    Pass the result to `run`, `choose`, `worst` or `policy`. The first line of your function's
+    docstring describes it in reports. See docs/extending.md.
+
+    Args:
+        choose: A function `choose(arrival, free)` or `choose(arrival, free, context)`, which is
+            called for each arrival that has a free neighbour. It gets the number of the arriving
+            type, a list of the numbers of its free neighbours, and a `Context`. It returns one of
+            those neighbours, or None to pass. Keyword-only parameters whose default is a number
+            or text become its options.
+        name: Its name in results. The default is the function's name.
+        prepare: A function `prepare(context)` that runs once for each type graph. What it returns
+            becomes `context.prepared`.
+
+    Returns:
+        The algorithm, or a decorator that makes it if only keywords were given.
+
+    Examples:
+        >>> @matchbench.algorithm(prepare=lambda context: context.graph.offline_degrees)
+        ... def Rarest(arrival, free, context):
+        ...     return min(free, key=lambda vertex: context.prepared[vertex])
+        >>> rows = matchbench.run("ut", params={"n": 20}, algorithms=[Rarest, "greedy"], trials=5)
+        >>> rows[["algorithm", "ratio"]].round(2)
+              algorithm  ratio
+        0        Rarest   1.00
+        1  SimpleGreedy   0.74
     """
 
     def decorate(function: Callable[..., Any]) -> Algorithm:
@@ -45,9 +67,30 @@ def algorithm(
 def family(
     build: Callable[..., Any] | None = None, *, name: str | None = None, random: bool = True
 ) -> Any:
-    """Decorate `build(rng, n=100, ...)`, which returns a graph, to make a family.
+    """Make a family of graphs out of your own function. Use it as a decorator.
 
-    Each parameter's default gives its type. With `random=False` one graph serves all trials.
+    Pass the result to `run`, `choose` or `generate`. See docs/extending.md.
+
+    Args:
+        build: A function such as `build(rng, n=100)`, which gets a seeded NumPy generator and
+            returns a `TypeGraph`, a SciPy sparse matrix, or a graph of igraph, networkit or
+            NetworkX. Its other parameters can be swept. Each needs a default that is a number or
+            text, which also gives its type.
+        name: Its name in results. The default is the function's name.
+        random: Draw a new graph for each trial. If false, one graph serves all trials of a point.
+
+    Returns:
+        The family, or a decorator that makes it if only keywords were given.
+
+    Examples:
+        >>> @matchbench.family
+        ... def coins(rng, n=10, chance=0.5):
+        ...     return matchbench.TypeGraph.from_scipy(rng.random((n, n)) < chance)
+        >>> rows = matchbench.run(coins, params={"chance": [0.2, 1]}, algorithms="greedy", trials=5)
+        >>> rows[["graph", "chance", "ratio"]].round(2)
+           graph  chance  ratio
+        0  coins     0.2   0.94
+        1  coins     1.0   1.00
     """
 
     def decorate(function: Callable[..., Any]) -> Family:

@@ -40,12 +40,24 @@ _LEAST_HISTORY = 100_000  # arrivals between checkpoints, on a graph of fewer ed
 
 
 class Policy:
-    """A prepared online algorithm, made by `matchbench.policy`.
+    """An online algorithm that is ready to serve real arrivals. `policy` makes one.
 
-    Threads may share it. It can be pickled at any moment, and the copy goes on from there.
-
-    A pickle holds the arrivals since the last reset, which the copy plays again. So that they do
+    Threads may share it. It can be pickled at any moment, and the copy goes on from there. The
+    pickle holds the arrivals since the last reset, which the copy plays again. So that those do
     not pile up, a checkpoint of the algorithm's state takes their place from time to time.
+
+    Examples:
+        >>> import pickle
+        >>> graph = matchbench.TypeGraph.from_pairs([("news", "ad1"), ("news", "ad2")])
+        >>> policy = matchbench.policy(graph, "greedy")
+        >>> policy.match("news")
+        'ad1'
+        >>> copy = pickle.loads(pickle.dumps(policy))
+        >>> copy.match("news"), copy.match("news")
+        ('ad2', None)
+        >>> copy.reset()
+        >>> copy.match("news")
+        'ad1'
     """
 
     _played_by: int | None  # the process that played the history; None in the middle of a match
@@ -95,7 +107,11 @@ class Policy:
         self.reset(trial)
 
     def reset(self, trial: int = 0) -> None:
-        """Give every offline vertex its room back, and take the random choices of that trial."""
+        """Start a new period, in which every offline vertex has all its room back.
+
+        Args:
+            trial: The trial whose random choices the policy makes from now on, counted from 0.
+        """
         trial = whole("trial", trial, 0, 2**31)
         with self._turn:
             self._preparation, self._is_fresh = self._flat_preparation, True
@@ -103,12 +119,19 @@ class Policy:
             self._start(trial, None)
 
     def match(self, label: object, time: Any = None) -> str | None:
-        """Match an arrival of this type, and return the label of its offline vertex, or None.
+        """Decide on one arrival, and take the room that it uses.
 
         Args:
+            label: The label of the arrival's type.
             time: When it came: a datetime, ISO text or seconds since 1970. With it, a policy that
                 was made from a log and a `window` plans for the rest of the period in which the
                 first arrival since `reset` falls. Give it for every arrival of a period, or none.
+
+        Returns:
+            The label of the offline vertex that it gets, or None if it gets none.
+
+        Raises:
+            MatchbenchError: The graph has no type with this label.
         """
         if (online := self._types.get(str(label))) is None:
             raise MatchbenchError(f"{label!r} is not a type of the graph.")

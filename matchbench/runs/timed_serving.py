@@ -33,11 +33,39 @@ _SHIFTS = ("listed", "told")
 
 
 class TimedPolicy:
-    """A prepared dispatcher, made by `matchbench.policy` from a scenario.
+    """A dispatcher that is ready to serve real requests. `policy` makes one from a scenario.
 
-    Each method takes the time, and returns the assignments made since the last call: for this
-    request, or for others that were waiting. Threads may share it. It can be pickled at any
-    moment, and the copy goes on from there.
+    You tell it what happens, and when. Each method returns the assignments that were made since
+    the last call, which may be for other requests that were waiting. An assignment has the id
+    of its `request`, the label of its `resource`, its `time`, the request's `wait` in seconds, and
+    the `value` and the `cost` of the match.
+
+    A time is a datetime or ISO text, or seconds if the scenario's times are plain numbers. A time
+    that is earlier than the latest so far counts as the latest, because threads may report events
+    out of turn.
+
+    Threads may share it. It can be pickled at any moment, and the copy goes on from there. See
+    docs/dispatchers.md.
+
+    Examples:
+        A desk has one agent, and callers wait for up to five minutes:
+
+        >>> calls = pd.DataFrame({"id": [1, 2], "at": [0, 240], "secs": [90, 200]})
+        >>> requests = dict(file=calls, id="id", time="at", duration="secs", patience="5m")
+        >>> matchbench.add_scenario({"requests": requests, "resources": {"capacity": 1}}, "desk")
+        >>> policy = matchbench.policy("desk", "LongestIdle", params={"shifts": "told"})
+        >>> policy.start_shift("pool", 0)
+        []
+        >>> policy.arrive({"id": 7, "at": 10})
+        [Assignment(request=7, resource='pool', time=10.0, wait=0.0, value=1.0, cost=None)]
+        >>> policy.arrive({"id": 8, "at": 20}), policy.arrive({"id": 9, "at": 30}), policy.waiting
+        ([], [], [8, 9])
+        >>> policy.withdraw(8, 40)
+        []
+        >>> policy.release("pool", 100)
+        [Assignment(request=9, resource='pool', time=100.0, wait=70.0, value=1.0, cost=None)]
+        >>> policy.end_shift("pool", 200), policy.advance(300)
+        ([], [])
     """
 
     def __init__(
@@ -76,30 +104,79 @@ class TimedPolicy:
         self._desk = Desk(variant.label, plan(streams.choices(trial, label)), forecast, resources)
 
     def arrive(self, request: Mapping[str, Any], time: Any = None) -> list[Assignment]:
-        """Take a request, as a mapping of your columns. Without `time`, it has its own."""
+        """Report that a request has come.
+
+        Args:
+            request: A mapping with the columns of your table of requests.
+            time: When it came. Without this, the time is read from its own columns.
+
+        Returns:
+            The assignments that were made since the last call.
+        """
         one, pairs = self._reader.read(request, time)
         self._date_shifts(one.time[0])
         return self._shown(self._desk.arrive(one, pairs))
 
     def release(self, resource: object, time: Any, request: Any = None) -> list[Assignment]:
-        """End the resource's job for the request of this id, or else its oldest job."""
+        """Report that a job is over. No job ends until you do.
+
+        Args:
+            resource: The label of the resource that did the job.
+            time: When the job ended.
+            request: The id of the job's request. The default is the resource's oldest job.
+
+        Returns:
+            The assignments that were made since the last call.
+        """
         return self._shown(self._desk.release(resource, self._reach(time), request))
 
     def withdraw(self, request: Any, time: Any) -> list[Assignment]:
-        """Take the request of this id out of the queue, if it is still there."""
+        """Report that a request has given up. It leaves the queue, if it is still there.
+
+        Args:
+            request: The id of the request.
+            time: When it gave up.
+
+        Returns:
+            The assignments that were made since the last call.
+        """
         return self._shown(self._desk.withdraw(request, self._reach(time)))
 
     def start_shift(self, resource: object, time: Any, until: Any = None) -> list[Assignment]:
-        """Put a resource on shift, until a time or until `end_shift`."""
+        """Report that a resource has come on shift.
+
+        Args:
+            resource: The label of the resource.
+            time: When the shift began.
+            until: When the shift will end. Without this, it lasts until `end_shift`.
+
+        Returns:
+            The assignments that were made since the last call.
+        """
         end = math.inf if until is None else seconds_of(until, self._reader.clock)
         return self._shown(self._desk.start_shift(resource, self._reach(time), end))
 
     def end_shift(self, resource: object, time: Any) -> list[Assignment]:
-        """Take a resource off shift. Its jobs run on until they are released."""
+        """Report that a resource has gone off shift. Its jobs run on until they are released.
+
+        Args:
+            resource: The label of the resource.
+            time: When the shift ended.
+
+        Returns:
+            The assignments that were made since the last call.
+        """
         return self._shown(self._desk.end_shift(resource, self._reach(time)))
 
     def advance(self, time: Any) -> list[Assignment]:
-        """Let time pass, so that batches, last calls, deadlines and shifts that are due happen."""
+        """Let time pass, so that any batches, last calls, deadlines and shifts that are due happen.
+
+        Args:
+            time: The present time. Call this at `next_time` if nothing else has happened by then.
+
+        Returns:
+            The assignments that were made since the last call.
+        """
         return self._shown(self._desk.advance(self._reach(time)))
 
     @property

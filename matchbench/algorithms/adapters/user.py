@@ -22,24 +22,55 @@ from matchbench.support.errors import MatchbenchError, described
 
 @dataclass
 class Context:
-    """What a user's algorithm may know. It holds no arrival but the present one."""
+    """What your own algorithm may know. It holds no arrival but the present one.
+
+    A function that is marked with `algorithm` gets one as its third argument, and its `prepare`
+    gets one too. You never make one yourself.
+
+    Attributes:
+        graph: The type graph.
+        rates: The expected number of arrivals of each type in the whole trial.
+        horizon: The expected number of arrivals of all types together.
+        rng: A seeded NumPy generator. Runs repeat if you draw random numbers only from this.
+        prepared: What `prepare` returned. Trials share it, so do not change it.
+        step: The number of arrivals before this one.
+        memory: A dict for your own use, which is empty at the start of each trial.
+        room: The capacity or budget that each offline vertex has left.
+        values: What this arrival is worth at each of its free neighbours, by their numbers.
+        options: The values of your algorithm's options, for `prepare` to read.
+        time: When this arrival came, in seconds since 1970 on the log's own clock. It is None
+            where the forecast has no clock.
+
+    Examples:
+        >>> @matchbench.algorithm
+        ... def MostRoom(arrival, free, context):
+        ...     return max(free, key=lambda vertex: context.room[vertex])
+        >>> graph = matchbench.TypeGraph.from_edges([0, 0], [0, 1], capacity=[1, 2])
+        >>> policy = matchbench.policy(graph, MostRoom)
+        >>> [policy.match("0") for _ in range(4)]
+        ['1', '0', '1', None]
+    """
 
     graph: TypeGraph
-    rates: Floats  # the expected number of arrivals of each type
-    horizon: int  # the expected number of arrivals
-    rng: Generator  # seeded, so that runs repeat
-    prepared: Any = None  # what `prepare` returned; shared by trials, so leave it unchanged
-    step: int = 0  # arrivals before this one
-    memory: dict[Any, Any] = field(default_factory=dict)  # empty at the start of each trial
-    room: Floats = field(default_factory=lambda: np.zeros(0))  # capacity or budget left, by vertex
-    values: dict[int, float] = field(default_factory=dict)  # of this arrival, by free neighbour
+    rates: Floats
+    horizon: int
+    rng: Generator
+    prepared: Any = None
+    step: int = 0
+    memory: dict[Any, Any] = field(default_factory=dict)
+    room: Floats = field(default_factory=lambda: np.zeros(0))
+    values: dict[int, float] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
-    time: float | None = None  # of this arrival, in seconds since 1970 on the wall clock
+    time: float | None = None
     _timetable: Timetable | None = field(default=None, repr=False)
 
     @property
     def to_come(self) -> Floats:
-        """The expected number of arrivals of each type after this one, by the clock if any."""
+        """The expected number of arrivals of each type after this one.
+
+        On a log with times it follows the forecast with a clock. Otherwise it is each type's share
+        of what is left of `horizon`.
+        """
         if self._timetable is None:
             return self.rates * (max(self.horizon - self.step - 1, 0) / max(self.horizon, 1))
         if self.time is None:

@@ -30,49 +30,89 @@ _EVENT_NAMES = {TICK: "tick"} | {event: name for name, event in _EVENTS.items()}
 
 
 class Request(NamedTuple):
-    """A request that is present."""
+    """A request that has arrived and is still waiting.
 
-    number: int  # how many arrived before it
+    Times are seconds, on a clock where every multiple of 86,400 is a midnight.
+
+    Attributes:
+        number: How many requests arrived before it.
+        id: Your own id for it.
+        time: When it arrived.
+        type: The label of its type, or None if requests have no types.
+        deadline: When it will give up, or None if dispatchers do not know that.
+        columns: Your own columns, by heading. A column is left out if a duration or a deadline
+            that dispatchers do not know is worked out from it.
+    """
+
+    number: int
     id: Any
     time: float
     type: str | None
-    deadline: float | None  # None unless it is known
+    deadline: float | None
     columns: dict[str, Any]
 
 
 class Resource(NamedTuple):
-    """A resource that is on shift and has a free unit."""
+    """A resource that is on shift, and can take another job.
+
+    Attributes:
+        label: Your own name for it.
+        free: How many more jobs it can take now.
+        capacity: How many jobs it can do at once.
+        idle_since: When it last finished a job or started a shift.
+        shift_end: When its shift ends, which may be infinite.
+        columns: Your own columns, by heading.
+    """
 
     label: str
     free: int
     capacity: int
-    idle_since: float  # its last return or shift start
+    idle_since: float
     shift_end: float
     columns: dict[str, Any]
 
 
 class Offer(NamedTuple):
-    """A pair that could be matched now."""
+    """A waiting request and a free resource that could be matched now.
+
+    Attributes:
+        request: The request.
+        resource: The resource.
+        value: What the match would earn, which is 1 if the scenario has no values.
+        cost: What the match would cost, or None if the scenario has no costs.
+        duration: How many seconds the job would take, or None if dispatchers do not know that.
+        is_leaving: At a last call, whether the request or the resource is about to go.
+    """
 
     request: Request
     resource: Resource
     value: float
     cost: float | None
-    duration: float | None  # None unless it is known
-    is_leaving: bool  # at a last call, whether the request or the resource is about to go
+    duration: float | None
+    is_leaving: bool
 
 
 @dataclass
 class DispatchContext:
-    """What a user's dispatcher may know beside the offers. It holds no request that is to come."""
+    """What your own dispatcher may know beside the offers. It holds no request that is to come.
 
-    rng: Generator  # seeded, so that runs repeat
+    Attributes:
+        rng: A seeded NumPy generator. Runs repeat if you draw random numbers only from this.
+        options: The values of your dispatcher's options, for `prepare` to read.
+        history: For `prepare`, a data frame of the requests of earlier periods, or None.
+        prepared: What `prepare` returned. Trials share it, so do not change it.
+        memory: A dict for your own use, which is empty at the start of each trial.
+        now: The present time, in seconds.
+        event: Why the dispatcher is asked: "arrival", "free", "tick" or "last call".
+    """
+
+    rng: Generator
     options: dict[str, Any]
-    history: pd.DataFrame | None = None  # for `prepare`: the requests of earlier periods
-    prepared: Any = None  # what `prepare` returned; shared by trials, so leave it unchanged
-    memory: dict[Any, Any] = field(default_factory=dict)  # empty at the start of each trial
+    history: pd.DataFrame | None = None
+    prepared: Any = None
+    memory: dict[Any, Any] = field(default_factory=dict)
     now: float = -math.inf
-    event: str = ""  # why it is asked: "arrival", "free", "tick" or "last call"
+    event: str = ""
     _list_free: Callable[[], list[Resource]] = field(default=list, repr=False)
 
     @property

@@ -21,14 +21,30 @@ _MOST_WHOLE = 2**62
 
 
 class MatchingEnv(gymnasium.Env[Observation, Any]):
-    """An episode is one trial of a run, and a step is one choice that a plugin would make.
+    """A Gymnasium environment in which an episode is one trial of a run. `env` makes one.
 
-    Action k takes the k-th option, and the last action passes. The reward is the value earned.
+    At each step the agent is shown some *options*: the free neighbours of an arrival or, with a
+    clock, the pairs of a waiting request and a free resource. Action k takes option k, and the
+    last action passes. The reward is the value that the action adds. An observation is a dict of
+    arrays, whose keys are in docs/learning.md.
 
     Attributes:
         trial: The number of the present trial.
-        forecast: What an algorithm is told before this trial; None if the future is hidden.
-        pass_action: The last action.
+        forecast: What an algorithm is told before this trial. Without a clock it has `graph` and
+            `rates`. It is None if the future is hidden.
+        pass_action: The number of the last action, which passes.
+
+    Examples:
+        An agent that takes a random option plays one trial:
+
+        >>> env = matchbench.env("ut", params={"n": 10})
+        >>> seen, info = env.reset(seed=0)
+        >>> rng, is_over = env.rng_of("Random"), False
+        >>> while not is_over:
+        ...     options = env.action_masks()[:-1].nonzero()[0]
+        ...     seen, reward, is_over, _, info = env.step(rng.choice(options))
+        >>> env.result()
+        {'trial': 0, 'matched': 8, 'value': 8, 'opt': 9, 'opt_value': 9}
     """
 
     def __init__(self, trials: Trials, max_options: int | None, whole_supply: bool) -> None:
@@ -49,9 +65,14 @@ class MatchingEnv(gymnasium.Env[Observation, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Start the next trial, or with a seed the first trial of the run with that seed.
+        """Start the next trial. After its last period, a back-test begins again.
 
-        `options={"trial": 7}` picks a trial. After its last period, a back-test begins again.
+        Args:
+            seed: Start the first trial of the run that has this seed instead.
+            options: Start a trial of your choice instead, as in `{"trial": 7}`.
+
+        Returns:
+            The first observation, and a dict with the `seed` and the number of the `trial`.
         """
         super().reset(seed=seed)
         for key in (options or {}).keys() - {"trial"}:
@@ -72,7 +93,16 @@ class MatchingEnv(gymnasium.Env[Observation, Any]):
         return self._observed(self._episode), {"seed": self._trials.seed, "trial": self.trial}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """Take an option or pass. An action that the mask rules out passes, and `info` says so."""
+        """Take one of the options, or pass.
+
+        Args:
+            action: The number of an option, or `pass_action`. An action that the mask rules out
+                passes too.
+
+        Returns:
+            The next observation, the reward, whether the trial is over, False (an episode is
+            never cut short), and a dict whose `was_masked` says whether the action was ruled out.
+        """
         if (episode := self._episode) is None or self._is_over:
             raise gymnasium.error.ResetNeeded("No trial is under way. Call reset() first.")
         if not isinstance(action, int | np.integer) and self.action_space.contains(action):
@@ -86,19 +116,42 @@ class MatchingEnv(gymnasium.Env[Observation, Any]):
         return self._observed(episode), reward, self._is_over, False, info
 
     def action_masks(self) -> Any:
-        """Mark the actions that are allowed now, under the name that masking libraries call."""
+        """Mark the actions that are allowed now. Libraries that mask actions call this by name.
+
+        Returns:
+            An array with true or false for each action. Passing is always allowed.
+        """
         mask = np.zeros(self.pass_action + 1, np.bool_)
         mask[: self._episode.count if self._episode else 0] = mask[-1] = True
         return mask
 
     def result(self) -> dict[str, Any]:
-        """Score the finished trial and find its OPT, as a row of the view `results`."""
+        """Score the trial that has just ended, and find its optimum in hindsight.
+
+        Returns:
+            A dict with the numbers that a run would store in the view `results`.
+
+            - `trial`: The number of the trial.
+            - `matched`, `value`: How many arrivals the agent matched, and what it earned.
+            - `opt`, `opt_value`: The same for the optimum.
+            - `mean_wait`, `p95_wait`, `utilisation`, `mean_cost`: With a clock, as in `run`.
+        """
         if self._episode is None or not self._is_over:
             raise MatchbenchError("A trial has a result only once its episode has ended.")
         return {"trial": self.trial, **self._episode.result()}
 
     def rng_of(self, name: str) -> Generator:
-        """Return the `context.rng` that a plugin of this name starts the present trial with."""
+        """Make the random generator that your own algorithm would start this trial with.
+
+        A random rule that draws from it gets the same results here as it does in a run. Call this
+        once after each `reset`.
+
+        Args:
+            name: The name of the algorithm.
+
+        Returns:
+            A NumPy generator in the same state as that algorithm's `context.rng`.
+        """
         return self._trials.rng(self.trial, name)
 
     def _observed(self, episode: Episode) -> Observation:
