@@ -18,7 +18,7 @@ from matchbench.cli.options import (
     database,
     with_flags,
 )
-from matchbench.cli.output import show, show_choice, show_ranking
+from matchbench.cli.output import show, show_choice, show_prose, show_ranking
 from matchbench.runs.design.arguments import ChoiceOptions, Execution, RunOptions, experiment_for
 from matchbench.support.errors import Interrupted, MatchbenchError
 from matchbench.support.table import Table
@@ -27,6 +27,8 @@ from matchbench.support.table import Table
 @with_flags(execution=Execution)
 def demo(*, execution: Execution, output: Output = Format.TABLE, db: Db = None) -> None:
     """Run a short experiment that needs no data."""
+    from matchbench.analysis.verdict import judge
+    from matchbench.reports.text.demo import demo_sentences
     from matchbench.runs.execute import runner
     from matchbench.runs.paper.demo import demo_experiment
     from matchbench.store import queries
@@ -40,7 +42,9 @@ def demo(*, execution: Execution, output: Output = Format.TABLE, db: Db = None) 
             ranking.columns, [r for r in ranking.records() if not r["point"]]
         )
     show_ranking(ranking, output)
-    print("The demo also swept several families. See them with: matchbench ui", file=sys.stderr)
+    if output == Format.TABLE:
+        show_prose([*demo_sentences(judge(store, run_id, 0)), ""])
+    print("The demo also ran other examples. See them all with: matchbench ui", file=sys.stderr)
 
 
 @with_flags(options=RunOptions, execution=Execution)
@@ -92,12 +96,11 @@ def choose(
     Given a stored run, judges that.
     """
     from matchbench.analysis import choice
-    from matchbench.reports.text.sentences import choice_sentences
 
     with _stoppable():
         choices = choice.choose(database(db), target, options, how, execution)
     for each in choices:
-        show_choice(choice_sentences(each), each.verdict.table(), output)
+        show_choice(each, output)
     if output != Format.TABLE:
         show(choice.table_of(choices), output)
 

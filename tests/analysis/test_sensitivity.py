@@ -5,6 +5,7 @@ from helpers import SHARED, graph_from, needs_shared, run
 import matchbench
 from matchbench.analysis.sensitivity import HIGHER_VOLUMES, LOWER_VOLUMES, sensitivity
 from matchbench.analysis.verdict import judge
+from matchbench.reports.text.answer import answer_of
 from matchbench.reports.text.robustness import robustness
 from matchbench.runs.design.arguments import Execution
 from matchbench.store.database import Database
@@ -36,7 +37,8 @@ def test_a_gain_that_rests_on_the_volume_is_given_with_its_range():
     assert found.higher == (HIGHER_VOLUMES[-1], None, None)
     # At half the volume it takes 55 offers worth 1, where greedy takes 100 worth 0.742 on average.
     assert found.lower.loss.gain == pytest.approx(55 / 74.2 - 1, abs=0.07)
-    assert f"{found.lower.held:.0%} to 200%" in " ".join(robustness(verdict, found))
+    assert f"{found.lower.held:.0%} and with 200%" in " ".join(robustness(verdict, found))
+    assert "If 50% of the expected requests come" in answer_of(verdict, found).short[3]
 
 
 def test_nothing_is_tested_without_a_sure_gain():

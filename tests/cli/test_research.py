@@ -31,9 +31,9 @@ def test_choose_keeps_the_ceiling_and_charts_draw_it(cli):
     assert stored["ceiling"] == float(alone["ceiling"]) < 1
     shares = re.search(r"expect over (\S+)% .* at most (\S+)% of it is left", said).groups()
     ceiling, gap = (float(share) / 100 for share in shares)
-    assert ceiling == f"{stored['ceiling']:.3f}"
-    assert float(gap) == pytest.approx(stored["ceiling"] - stored["best"], abs=0.001)
-    assert f"can exceed {ceiling}" in cli("choose", 1, "--no-doubt").out
+    assert ceiling == pytest.approx(stored["ceiling"], abs=0.0005)
+    assert gap == pytest.approx(stored["ceiling"] - stored["best"], abs=0.001)
+    assert f"expect over {shares[0]}%" in cli("choose", 1, "--no-doubt").out
     chart = matchbench.chart(1, "ranking")
     assert chart.layer[0].data["ceiling"].tolist() == [stored["ceiling"]]
     assert "Dotted: the ceiling" in formats.svg(chart)

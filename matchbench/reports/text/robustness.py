@@ -35,14 +35,13 @@ def losses(words: Vocabulary, found: Sensitivity | None) -> Iterator[str]:
 
 
 def _volumes(words: Vocabulary, lower: Search, higher: Search) -> str:
-    if lower.held or higher.held:
-        span = f"with {lower.held or 1:.0%} to {higher.held or 1:.0%} as many {words.requests}"
-    else:
-        span = f"only with about this many {words.requests}"
+    """Name the volumes that were played. Those between them may not have been."""
+    held = " and with ".join(f"{each.held:.0%}" for each in (lower, higher) if each.held)
     failed = " or ".join(f"{each.failed:.0%}" for each in (lower, higher) if each.failed)
-    return f"The gain holds {span}" + (
-        f", and is no longer sure at {failed}." if failed else ", the whole range that was tried."
-    )
+    if not held:
+        return f"The gain is no longer sure with {failed} as many {words.requests}."
+    end = f", but is no longer sure with {failed}" if failed else ""
+    return f"The gain also holds with {held} as many {words.requests}{end}."
 
 
 def _mix(words: Vocabulary, mix: Search) -> str:
