@@ -46,10 +46,11 @@ PARAMETER_TERMS = {
     ),
     "samples": Term("Samples", "how many sampled optima the fractional matching comes from"),
 }
-METRICS = {"ratio": "Ratio to OPT", "fraction_matched": "Fraction of offline vertices matched"}
+METRICS = {"ratio": "Ratio to the best in hindsight", "fraction_matched": "Share of resources used"}
+_TO_A_BOUND = "Ratio to an upper bound on the best"
 SAW_AHEAD = (
-    "The forecast was the exact list of what arrives, which real traffic does not give. A "
-    "back-test of a log is a fair test."
+    "The forecast was the exact list of what arrives, which real traffic does not give. "
+    "Replaying a log day by day is a fair test."
 )
 SUPPLY_USED = "Fraction of supply used"
 SERVICE = {
@@ -89,10 +90,10 @@ def metric_name(metric: str, rows: "pd.DataFrame") -> str:
         return SUPPLY_USED
     if metric == "ratio" and "timed" in rows and rows["timed"].any():
         kinds = set(rows["opt_kind"].dropna())
-        return METRICS[metric] if "bound" not in kinds else "Ratio to an upper bound on OPT"
+        return METRICS[metric] if "bound" not in kinds else _TO_A_BOUND
     if BUDGET not in (found := set(rows["objective"])):
         return METRICS[metric]
-    return "Ratio to the LP bound" if len(found) == 1 else "Ratio to OPT (budgets: to the LP bound)"
+    return _TO_A_BOUND if len(found) == 1 else "Ratio to the best (with budgets, to a bound)"
 
 
 def model_name(model: str) -> str:

@@ -120,7 +120,7 @@ def test_the_terminal_and_reports_call_a_bound_a_bound_and_draw_no_guarantee(cli
     for sweep in ("supply=1", "supply=1,2"):
         assert "upper bound" in cli("run", "g", "-p", sweep, "--trials=2", "-j1", "-amsvv").out
     *files, _ = matchbench.report(1)
-    assert "LP bound" in next(f for f in files if f.name.endswith("ranking.svg")).read_text()
+    assert "upper bound" in next(f for f in files if f.name.endswith("ranking.svg")).read_text()
     assert "MSVV" in next(f for f in files if f.name.endswith("supply-used.svg")).read_text()
     run("ut", params={"n": 9, "capacity": "1,2"}, trials=2, algorithms="ranking")
     plain, roomy = (matchbench.chart(3, "ranking", at={"capacity": b}).data for b in (1, 2))
