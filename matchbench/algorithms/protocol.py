@@ -18,7 +18,7 @@ from typing import Any, Literal, NamedTuple, Protocol, TypeVar, cast
 import numpy as np
 from numpy.random import Generator
 
-from matchbench.algorithms.clock.timetable import Timetable
+from matchbench.algorithms.clock.timetable import PROGRESS, Timetable
 from matchbench.algorithms.size import Size
 from matchbench.algorithms.supply import Supply, full_supply
 from matchbench.core.graph import BUDGET, COUNT, FREE_DISPOSAL, VALUE, TypeGraph
@@ -159,7 +159,7 @@ class Forecast:
     ) -> Matcher:
         """Play `match` by the timetable, and keep `plan_again` told of what is still to come."""
         assert self.timetable is not None and trial.times is not None
-        progress = trial.changing("arrivals and next plan", np.zeros(3))
+        progress = trial.changing("next plan and tally", np.zeros(PROGRESS))
         return self.timetable.replanning(progress, trial.times, plan_again, match)
 
     def unplanned(self, planned: Bools) -> Bools:

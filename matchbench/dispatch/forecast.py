@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matchbench.algorithms.clock.rhythm import Rhythm, learn_rhythm
+from matchbench.algorithms.clock.rhythm import Rhythm, learn_rhythm, starts_with_arrivals
 from matchbench.algorithms.protocol import Skip
 from matchbench.core.graph import TypeGraph
 from matchbench.core.scenario import DAY, DEADLINE, DURATION, Resources, Scenario
@@ -16,7 +16,7 @@ from matchbench.dispatch.blocks import blocks, each_pair
 from matchbench.dispatch.roster import expanded
 from matchbench.support.arrays import Floats, Longs
 
-_MOST_PAIRS = 5_000_000  # that are looked at in the history, whose latest requests are used
+_MOST_REQUESTS, _MOST_PAIRS = 50_000, 5_000_000  # that are looked at, the latest of the history
 
 
 class Traits(NamedTuple):
@@ -97,7 +97,7 @@ class Forecast:
         requests = self._learned_from().requests
         time, n_types = requests.time, max(len(self.type_labels), 1)
         types = np.zeros(len(time), np.int32) if requests.type is None else requests.type
-        days = DAY * np.unique(time // DAY)  # as in a back-test, one without requests is left out
+        days = starts_with_arrivals(time, 0.0, DAY)  # as in a back-test, empty days are left out
         end = time[-1] + max((time[-1] - time[0]) / len(time), 1.0)
         return learn_rhythm(
             time, types, n_types, days.clip(time[0]), (days + DAY).clip(None, end), self.is_flat
@@ -111,7 +111,8 @@ class Forecast:
     @cached_property
     def sample(self) -> Sample:
         history = self._learned_from()
-        n, most = len(history.requests), _MOST_PAIRS // max(len(self.resources), 1)
+        n = len(history.requests)
+        most = min(_MOST_REQUESTS, _MOST_PAIRS // max(len(self.resources), 1))
         latest, parts, first = history.part(max(n - max(most, 1), 0), n), [], 0
         for arrivals in blocks(latest, everyone=True):
             request, *rest = each_pair(arrivals)

@@ -6,7 +6,7 @@ from matchbench.algorithms.solvers.fluid import fluid_solver
 from matchbench.core.graph import TypeGraph
 from matchbench.dispatch.engine.compiling import inner_kernel, lean_kernel
 from matchbench.dispatch.engine.view import WAIT, Table, View
-from matchbench.support.arrays import Floats, Longs
+from matchbench.support.arrays import Bools, Floats, Longs
 
 _TIE = 1e-11  # scores this close, as a share of the value, differ only by rounding
 _CLOSE = 1e-6  # in a batch, values this close, as a share of the largest, are tied
@@ -59,3 +59,9 @@ def best_matching(offers: Table, view: View) -> Longs:
     worth = offers["value"] / (offers["value"].max() or 1.0) + weight * (2 - penalty)
     graph = TypeGraph.from_edges(row, column, len(requests), len(resources), value=worth)
     return np.flatnonzero(fluid_solver(graph).solve(np.ones(len(requests)), room).x)
+
+
+def best_matching_where_due(offers: Table, view: View, is_due: Bools) -> Longs:
+    """Find a best matching of all the offers, and keep only those that cannot be put off."""
+    matching = best_matching(offers, view) if is_due.any() else np.zeros(0, np.int64)
+    return matching[is_due[matching]]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from matchbench.algorithms.clock.timetable import Timetable
+from matchbench.algorithms.clock.today import new_tally
 from matchbench.algorithms.disposal import empty_shelves, keep_untagged, kept_values
 from matchbench.algorithms.protocol import Algorithm, Forecast, Matcher, Option, Plan, TrialStart
 from matchbench.algorithms.supply import UNMATCHED, Supply, edge_values, unit_of_room
@@ -63,6 +64,7 @@ class Context:
     options: dict[str, Any] = field(default_factory=dict)
     time: float | None = None
     _timetable: Timetable | None = field(default=None, repr=False)
+    _tally: Floats = field(default_factory=new_tally, repr=False)
 
     @property
     def to_come(self) -> Floats:
@@ -75,7 +77,7 @@ class Context:
             return self.rates * (max(self.horizon - self.step - 1, 0) / max(self.horizon, 1))
         if self.time is None:
             return self._timetable.rates.copy()
-        return self._timetable.to_come(self.time, self.step + 1)
+        return self._timetable.to_come(self.time, self._tally)
 
 
 class UserCode(TypedDict):
@@ -172,6 +174,8 @@ class Referee:
         times = self._times().tolist() if self._times else None
         for at, arrival in enumerate(arrivals.tolist()):
             self._context.time = times[at] if times else None
+            if times and (timetable := self._context._timetable):
+                timetable.note(self._context._tally, np.array(times[at : at + 1]))
             matching[at] = self._decide(arrival)
             self._context.step += 1
         return matching

@@ -15,7 +15,6 @@ import numpy as np
 
 from matchbench.core.scenario import DAY, HOUR, HOURS
 from matchbench.support.arrays import Floats, Ints, Longs
-from matchbench.support.kernels import kernel
 
 SLOTS = 2 * HOURS  # the hours of a weekday, and then those of a Saturday or Sunday
 _MOST_DAYS = 56  # the latest, from which the shape is learned
@@ -23,8 +22,6 @@ _MOST_GROUPS = 500  # the rarest types beyond this number share one shape
 _MARGIN = 2.0  # standard errors, by which a correction must stand out
 # Each correction: the hours in a block, and whether weekends are taken apart.
 _CORRECTIONS = (24, True), (12, False), (6, False), (3, False), (1, False), (6, True), (1, True)
-# Any day may be unlike all earlier ones: the chance of that, and the variance of its volume then.
-_UNUSUAL, _UNUSUAL_VARIANCE = 0.1, 0.25
 
 
 class Rhythm(NamedTuple):
@@ -49,25 +46,6 @@ class Rhythm(NamedTuple):
 def slot_of(hour: Any) -> Any:
     """Return the slot of an hour since 1970, which began on a Thursday."""
     return hour % HOURS + HOURS * ((hour // HOURS + 3) % 7 >= 5)
-
-
-@kernel
-def volume_so_far(seen: float, expected: float, variance: float, bunching: float) -> float:
-    """Estimate how busy today is, as a multiple of the forecast, from the arrivals so far.
-
-    The prior is a gamma law as narrow as earlier days were, or with a small chance a wide one.
-    """
-    seen, expected = seen / bunching, expected / bunching
-    narrow, wide = 1 / variance, 1 / (variance + _UNUSUAL_VARIANCE)
-    log_odds = math.log(_UNUSUAL / (1 - _UNUSUAL))
-    for sign, size in ((1.0, wide), (-1.0, narrow)):
-        ways = math.lgamma(size + seen) - math.lgamma(size)
-        log_odds += sign * (
-            ways + size * math.log(size) - (size + seen) * math.log(size + expected)
-        )
-    unusual = 0.5 + 0.5 * math.tanh(log_odds / 2)
-    as_usual = (narrow + seen) / (narrow + expected)
-    return as_usual + unusual * ((wide + seen) / (wide + expected) - as_usual)
 
 
 def starts_with_arrivals(times: Floats, origin: float, length: float) -> Floats:
@@ -112,21 +90,33 @@ def learn_rhythm(
     watched = _seconds_watched(starts, ends, edges).reshape(-1, HOURS, 1)
     kinds, totals = slot_of(days * HOURS) // HOURS, seen.sum(axis=2, keepdims=True)
 
-    level, flat_mean = np.ones((2, HOURS, 1)), watched * totals.sum() / watched.sum()
+    flat_mean = watched * totals.sum() / watched.sum()
+    level, all_traffic = np.ones((2, HOURS, 1)), _Days.of(totals, flat_mean, kinds)
     for hours, apart in _CORRECTIONS:
-        level *= _correction(totals, flat_mean * level[kinds], kinds * apart, hours)[_rows(apart)]
+        level *= _correction(all_traffic, level, hours, apart)
     # The mix of types is learned given each hour's total, so that a busy day does not blur it.
     shares = (seen.sum(axis=(0, 1)) + 1e-9) / (totals.sum() + 1e-9 * seen.shape[2])
-    mix = np.ones((2, HOURS, len(shares)))
+    mix, by_group = np.ones((2, HOURS, len(shares))), _Days.of(seen, totals, kinds)
     for hours, apart in _CORRECTIONS if len(shares) > 1 else ():
-        mix *= _correction(seen, totals * shares * mix[kinds], kinds * apart, hours)[_rows(apart)]
+        mix *= _correction(by_group, shares * mix, hours, apart)
         mix /= (mix @ shares)[:, :, None]
     spreads = _spreads(totals[:, :, 0], (flat_mean * level[kinds])[:, :, 0])
     return Rhythm(mean, group, (level * mix).reshape(SLOTS, -1), *spreads)
 
 
-def _rows(apart: bool) -> list[int]:
-    return [0, int(apart)]
+class _Days(NamedTuple):
+    """Counts by day, hour and group, each expected to be its hour's `scale` times a factor."""
+
+    seen: Floats
+    scale: Floats
+    kinds: Longs  # for each day, 1 at the weekend and otherwise 0
+    seen_by_kind: Floats
+    scale_by_kind: Floats
+
+    @classmethod
+    def of(cls, seen: Floats, scale: Floats, kinds: Longs) -> "_Days":
+        sums = (np.stack([x[kinds == kind].sum(axis=0) for kind in (0, 1)]) for x in (seen, scale))
+        return cls(seen, scale, kinds, *sums)
 
 
 def _counted(times: Floats, types: Ints, group: Ints, edges: Floats) -> Floats:
@@ -145,25 +135,38 @@ def _seconds_watched(starts: Floats, ends: Floats, edges: Floats) -> Floats:
     return np.maximum(np.diff(np.interp(edges, times, watched)), 0.0)
 
 
-def _correction(seen: Floats, expected: Floats, kinds: Longs, hours: int) -> Floats:
-    """Return a factor for each kind of day, hour and group, the same within each block of hours.
+def _correction(days: _Days, factors: Floats, hours: int, apart: bool) -> Floats | float:
+    """Return what to multiply the factors by, which is the same within each block of hours.
 
-    It is the mean of a gamma law about 1, given the counts. The law's variance is what is left of
-    the squared differences once chance has had its part.
+    It is the mean of a gamma law about 1, given the counts. `factors` are by kind of day, hour and
+    group, and the kinds of day get one correction between them unless they are taken `apart`.
     """
-    days, _, n_groups = seen.shape
-    seen, expected = (x.reshape(days, -1, hours, n_groups).sum(axis=2) for x in (seen, expected))
-    n, e = (np.stack([x[kinds == kind].sum(axis=0) for kind in (0, 1)]) for x in (seen, expected))
-    noise, freedom = _dispersion(seen, expected * _ratio(n, e)[kinds], n)
+
+    def in_blocks(by_hour: Floats) -> Floats:
+        return np.asarray(by_hour.reshape(len(by_hour), -1, hours, by_hour.shape[2]).sum(axis=2))
+
+    n, e = in_blocks(days.seen_by_kind), in_blocks(days.scale_by_kind * factors)
+    if not apart:
+        n, e = n.sum(axis=0, keepdims=True), e.sum(axis=0, keepdims=True)
+    if not _variance_beyond_chance(n, e, math.inf):  # which spares a look at each day
+        return 1.0
+    fitted = in_blocks(days.scale * factors[days.kinds]) * _ratio(n, e)[days.kinds * apart]
+    noise, freedom = _dispersion(in_blocks(days.seen), fitted, n)
     n, e = n / noise, e / noise
+    variance = _variance_beyond_chance(n, e, freedom)
+    return np.repeat((1 + variance * n) / (1 + variance * e), hours, axis=1)
+
+
+def _variance_beyond_chance(n: Floats, e: Floats, freedom: float) -> float:
+    """Estimate the variance of the true ratios of counts `n` to `e`, or 0 if chance explains it."""
     weight = 1 / (1 + e)
-    by_chance = (weight * e).sum()
-    error = math.sqrt((weight**2 * (2 * e**2 + e)).sum() + 2 * by_chance**2 / max(freedom, 1))
-    excess = (weight * (n - e) ** 2).sum() - by_chance
+    part = weight * e
+    by_chance = float(part.sum())
+    error = math.sqrt(np.vdot(part, 2 * part + weight) + 2 * by_chance**2 / max(freedom, 1))
+    excess = float(np.vdot(weight, (n - e) ** 2)) - by_chance
     # Far beyond the margin, nearly all of the excess is kept.
     kept = excess - (_MARGIN * error) ** 2 / excess if excess > _MARGIN * error else 0.0
-    variance = kept / ((weight * e**2).sum() or 1.0)
-    return np.repeat((1 + variance * n) / (1 + variance * e), hours, axis=1)
+    return kept / (float(np.vdot(part, e)) or 1.0)
 
 
 def _dispersion(seen: Floats, fitted: Floats, totals: Floats) -> tuple[float, float]:

@@ -6,6 +6,7 @@ That is the type's largest x, or passing if more of the type is left unmatched t
 import numpy as np
 from numpy.random import Generator
 
+from matchbench.algorithms.clock.today import new_tally
 from matchbench.algorithms.protocol import (
     Algorithm,
     Complexity,
@@ -34,6 +35,7 @@ def _matcher(forecast: Forecast, trial: TrialStart) -> Matcher:
     graph, horizon, timetable = forecast.graph, max(forecast.horizon, 1), forecast.timetable
     supply, clock = trial.supply, new_clock(trial)
     solver = fluid_solver(graph, forecast.rates)
+    tally = new_tally() if timetable is None else trial.changing("tally", new_tally())
 
     def from_now_on(i: int, time: float) -> Floats:
         """Count the arrivals to plan for. This one has come, however rare its type."""
@@ -41,12 +43,14 @@ def _matcher(forecast: Forecast, trial: TrialStart) -> Matcher:
             expected = forecast.rates * (max(horizon + 1 - int(clock[0]), 1) / horizon)
             expected[i] = max(expected[i], 1.0)
         else:
-            expected = timetable.to_come(time, int(clock[0]))
+            expected = timetable.to_come(time, tally)
             expected[i] += 1
         return expected
 
     def decide(i: int, time: float) -> int:
         clock[0] += 1
+        if timetable is not None:
+            timetable.note(tally, np.array([time]))
         edges = slice(graph.indptr[i], graph.indptr[i + 1])
         is_open = supply.open_among(graph, edges)
         if not is_open.any():

@@ -7,7 +7,7 @@ from matchbench.dispatch.engine import view as events
 from matchbench.dispatch.engine.view import Table, View
 from matchbench.dispatch.forecast import Forecast, require_patience
 from matchbench.dispatch.protocol import Dispatcher, Plan, Rule
-from matchbench.dispatch.rules import best_matching
+from matchbench.dispatch.rules import best_matching_where_due
 from matchbench.support.arrays import Longs
 
 
@@ -19,8 +19,7 @@ def plan(forecast: Forecast, rng: Generator) -> Plan:
 
 
 def match_leavers(offers: Table, view: View, details: object) -> Longs:
-    matching = best_matching(offers, view)
-    return matching[offers["is_leaving"][matching]]
+    return best_matching_where_due(offers, view, offers["is_leaving"])
 
 
 LAST_CALL = Dispatcher(

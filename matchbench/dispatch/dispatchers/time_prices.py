@@ -17,7 +17,7 @@ from matchbench.dispatch.prices.deciding import best_surplus, best_turns
 from matchbench.dispatch.prices.planning import price_list
 from matchbench.dispatch.prices.price_list import new_memory
 from matchbench.dispatch.protocol import Dispatcher, Plan, Rule
-from matchbench.dispatch.rules import best_matching, best_value
+from matchbench.dispatch.rules import best_matching_where_due, best_value
 from matchbench.support.arrays import Longs
 
 
@@ -48,10 +48,7 @@ def match_by_prices(offers: Table, view: View, details: object) -> Longs:
 def match_late(offers: Table, view: View, details: object) -> Longs:
     """Keep the pairs of a best matching that are leaving, or that might leave without a call."""
     is_due = offers["is_leaving"] | ~np.isfinite(offers["deadline"])
-    if not is_due.any():
-        return np.zeros(0, np.int64)
-    matching = best_matching(offers, view)
-    return matching[is_due[matching]]
+    return best_matching_where_due(offers, view, is_due)
 
 
 TIME_PRICES = Dispatcher(

@@ -14,7 +14,7 @@ from matchbench.dispatch.prices.price_list import (
     length_of,
     mean_duration,
     note_arrival,
-    pressure_on,
+    price_at_once,
     price_in_queue,
     price_when_free,
     turn_to_now,
@@ -34,8 +34,7 @@ def best_surplus(offers: Table, view: View) -> int:
     best, highest = WAIT, 0.0
     for at in range(len(offers)):
         offer = offers[at]
-        price = price_when_free(view, offer.resource, view.supply.room[offer.resource])
-        price *= pressure_on(view, offer.resource)
+        price = price_at_once(view, offer.resource)
         surplus, tie = offer.value - price * length_of(offer, view), _TIE * offer.value
         is_as_good = surplus >= highest - tie
         if surplus > highest + tie or (

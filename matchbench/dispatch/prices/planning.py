@@ -8,6 +8,7 @@ from matchbench.algorithms.clock.rhythm import SLOTS, slot_of
 from matchbench.algorithms.supply import edge_values
 from matchbench.core.scenario import HOUR, HOURS
 from matchbench.dispatch.forecast import Forecast, Sample, Steady
+from matchbench.dispatch.prices.joint import is_worth_solving, solve_jointly
 from matchbench.dispatch.prices.price_list import VOLUMES, Durations, PriceList
 from matchbench.dispatch.prices.solving import (
     LEAST_SWEEPS,
@@ -44,10 +45,12 @@ def _for_steady_demand(forecast: Forecast, steady: Steady) -> PriceList:
     rates = np.tile(steady.rates / steady.seconds, (len(seconds), 1))
     patience = min(steady.patience, MOST_PATIENCE * mean)
     chains = _chains(forecast, requests, rates[0], np.full(n, mean), patience)
-    prices = solve(requests, chains, Slots(seconds, rates, np.ones((len(seconds), n)), False))
+    slots = Slots(seconds, rates, np.ones((len(seconds), n)), False)
+    is_joint = is_worth_solving(requests, chains, [slots])
+    table = (solve_jointly if is_joint else solve)(requests, chains, slots)
     durations = Durations(np.inf, mean, 0.0, 0.0, np.array([mean]), np.zeros(n))
     known = chains, requests, rates, durations, patience
-    return PriceList(prices[None], *known, np.cumsum(seconds), np.zeros(0))
+    return PriceList(table[None], *known, np.cumsum(seconds), np.zeros(0))
 
 
 def _for_a_rhythm(forecast: Forecast, sample: Sample) -> PriceList:
@@ -74,24 +77,25 @@ def _for_a_rhythm(forecast: Forecast, sample: Sample) -> PriceList:
         * LEAST_SWEEPS
     )
     hours = next((each for each in (1, 2, 3, 4) if work / each <= _MOST_WORK), 6)
-
-    def day(rates: Floats, on_shift: Floats) -> Floats:
-        is_steady = not (np.ptp(rates, axis=0).any() or np.ptp(on_shift, axis=0).any())
-        width = HOURS if is_steady else hours
-        means = (x.reshape(HOURS // width, width, -1).mean(axis=1) for x in (rates, on_shift))
-        slots = Slots(np.full(HOURS // width, width * HOUR), next(means), next(means), True)
-        return np.repeat(solve(requests, chains, slots), width, axis=0)
-
-    def week(volume: float) -> Floats:
-        weekday = day(volume * rates[:HOURS], on_shift[:HOURS])
-        if all(np.array_equal(x[:HOURS], x[HOURS:]) for x in (rates, on_shift)):
-            return np.concatenate([weekday, weekday])
-        return np.concatenate([weekday, day(volume * rates[HOURS:], on_shift[HOURS:])])
-
+    is_one_day = all(np.array_equal(x[:HOURS], x[HOURS:]) for x in (rates, on_shift))
+    parts = [slice(HOURS)] if is_one_day else [slice(HOURS), slice(HOURS, SLOTS)]
+    days = [_day(volume * rates[at], on_shift[at], hours) for volume in volumes for at in parts]
+    solver = solve_jointly if is_worth_solving(requests, chains, days) else solve
+    table = np.stack(
+        [np.repeat(solver(requests, chains, day), HOURS // len(day.seconds), 0) for day in days]
+    )
+    table = np.repeat(table, 2 // len(parts), axis=0).reshape(len(volumes), SLOTS, *table.shape[2:])
     known = chains, requests, rates, durations, patience, np.zeros(0)
     totals = rates.sum(axis=1) if rhythm.variance else np.zeros(0)
-    prices = np.stack([week(volume) for volume in volumes])
-    return PriceList(prices, *known, totals, rhythm.variance, rhythm.bunching)
+    return PriceList(table, *known, totals, rhythm.variance, rhythm.bunching)
+
+
+def _day(rates: Floats, on_shift: Floats, hours: int) -> Slots:
+    """Cut a day into slots of so many hours, or leave it whole if its hours are all alike."""
+    is_steady = not (np.ptp(rates, axis=0).any() or np.ptp(on_shift, axis=0).any())
+    width = HOURS if is_steady else hours
+    means = (x.reshape(HOURS // width, width, -1).mean(axis=1) for x in (rates, on_shift))
+    return Slots(np.full(HOURS // width, width * HOUR), next(means), next(means), True)
 
 
 def _chains(

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from matchbench.algorithms.clock.rhythm import SLOTS, volume_so_far
+from matchbench.algorithms.clock.rhythm import SLOTS
+from matchbench.algorithms.clock.today import N_DELAYS, ON_TIME, STEP, log_rates, weigh_delays
 from matchbench.core.scenario import DAY, HOUR, HOURS
 from matchbench.dispatch.engine.compiling import inner_kernel, lean_kernel
 from matchbench.dispatch.engine.view import Table, View
+from matchbench.dispatch.prices.joint import strides_of
 from matchbench.dispatch.prices.solving import Chains, Requests, band_of
 from matchbench.support.arrays import Floats
 from matchbench.support.kernels import int64
@@ -20,6 +22,7 @@ from matchbench.support.kernels import int64
 VOLUMES = 0.5, 1.0, 2.0  # of a day, for which prices are worked out where days may differ
 (
     _N_SLOTS,
+    _SLOT_SIZE,
     _WIDTH,
     _QUEUE_BANDS,
     PATIENCE,
@@ -35,16 +38,17 @@ VOLUMES = 0.5, 1.0, 2.0  # of a day, for which prices are worked out where days 
     _BY_TYPE_AT,
     _BY_RESOURCE_AT,
     _MEANS_AT,
+    _DIGITS_AT,
     _FIRST_KINDS_AT,
     _KINDS_AT,
     _FIRST_PAIRS_AT,
     _PAIRS_AT,
     _RATES_AT,
     _PRICES_AT,
-) = range(22)
+) = range(24)
 # What a trial remembers: of today, and where the prices are that hold at this moment.
-_FIRST_REQUEST, _LAST_TIME, _EXPECTED, _VOLUME = range(4)
-_SLOT, _LOWER_AT, _LOWER_WEIGHT, _UPPER_WEIGHT = range(4, 8)
+_LAST_REQUEST, _LAST_TIME, _VOLUME, _SLOT, _LOWER_AT, _LOWER_WEIGHT, _UPPER_WEIGHT = range(7)
+_EXPECTED, _TALLY, _WEIGHTS = 7, 7 + N_DELAYS, 8 + 2 * N_DELAYS  # what `weigh_delays` takes
 _USUAL, _DOUBLING = -2, -1  # the numbers that follow a resource's bands
 _MOST_STEPS = 4000  # an arrival, in looking at rivals; among more of them, chance evens out
 
@@ -64,7 +68,7 @@ class PriceList(NamedTuple):
     """All that TimePrices works out before a trial.
 
     Attributes:
-        prices: What `solve` returns, for each volume.
+        prices: What `solve` or `solve_jointly` returns, for each volume.
         rates: Of each kind of request in each slot, a second.
         ends: When each slot ends, in a trial that starts at 0. Empty if they are a rhythm's slots.
         totals: The requests a second in each of a rhythm's slots. Empty with only one volume.
@@ -82,23 +86,31 @@ class PriceList(NamedTuple):
     variance: float = 0.0
     bunching: float = 1.0
 
+    @property
+    def is_joint(self) -> bool:
+        """Whether `prices` has a worth for each state, in place of rows for the resources."""
+        return self.prices.ndim == 3
+
     def packed(self) -> Floats:
         *limits_and_slopes, by_type, by_resource = self.durations
-        _, n_slots, _, width = self.prices.shape
-        head = [n_slots, width, self.chains.n_queue_bands, self.patience]
+        head = [self.prices.shape[1], self.prices[0, 0].size, self.prices.shape[-1]]
+        head += [self.chains.n_queue_bands, self.patience]
         head += [self.variance, self.bunching, *limits_and_slopes, len(by_type)]
-        tables = [self.ends, self.totals, by_type, by_resource, self.chains.duration]
-        tables += [*self._rivalry(), self.prices]
+        totals = (self.totals, log_rates(self.totals)) if self.totals.size else ()
+        tables = [self.ends, totals, by_type, by_resource, self.chains.duration]
+        capacity = self.chains.capacity
+        digits = np.column_stack([strides_of(capacity), capacity]) if self.is_joint else ()
+        tables += [digits, *self._rivalry(), self.prices]
         starts = np.cumsum([_PRICES_AT + 1, *map(np.size, tables[:-1])])
         return np.concatenate([head, starts, *map(np.ravel, tables)], dtype=np.float64)
 
     def _rivalry(self) -> list[Any]:
-        """List what `pressure_on` reads, or nothing where it is not to be used."""
+        """List what `_pressure_on` reads, or nothing where it is not to be used."""
         indptr, resource, value, length = self.requests
         degrees, n = np.diff(indptr), len(self.chains.capacity)
         kind = np.repeat(np.arange(len(degrees)), degrees)
         steps = np.bincount(resource, degrees[kind], n)[resource].sum() / max(len(degrees), 1)
-        if self.patience or degrees.max(initial=0) < 2 or steps > _MOST_STEPS:
+        if self.is_joint or self.patience or degrees.max(initial=0) < 2 or steps > _MOST_STEPS:
             return [()] * 5
         order = np.argsort(resource, kind="stable")
         firsts = np.searchsorted(resource[order], np.arange(n + 1))
@@ -112,11 +124,14 @@ class PriceList(NamedTuple):
 
 
 def new_memory() -> Floats:
-    return np.array([0.0, -np.inf, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0])
+    memory = np.zeros(_WEIGHTS + N_DELAYS)
+    memory[[_LAST_TIME, _VOLUME, _LOWER_WEIGHT]] = -np.inf, 1.0, 1.0
+    return memory
 
 
 @inner_kernel
-def _slot_of(hour: int) -> int:
+def _slot_of(time: float) -> int:
+    hour = math.floor(time / HOUR)
     return hour % HOURS + (HOURS if (hour // HOURS + 3) % 7 >= 5 else 0)
 
 
@@ -126,25 +141,37 @@ def note_arrival(view: View, request: int) -> None:
     plan, memory, now = view.plan, view.memory, view.moment[0].time
     if plan[_TOTALS_AT] == plan[_BY_TYPE_AT]:
         return
+    totals = int(plan[_TOTALS_AT])
     if memory[_LAST_TIME] < math.floor(now / DAY) * DAY:
-        memory[_FIRST_REQUEST], memory[_LAST_TIME], memory[_EXPECTED] = request, now, 0.0
+        memory[_LAST_REQUEST], memory[_LAST_TIME] = request, now
+        for at in range(_EXPECTED, _WEIGHTS):
+            memory[at] = 0.0
+    since = memory[_LAST_TIME]
     while memory[_LAST_TIME] < now:
-        hour = math.floor(memory[_LAST_TIME] / HOUR)
-        until = min((hour + 1) * HOUR, now)
-        rate = plan[int(plan[_TOTALS_AT]) + _slot_of(hour)]
-        memory[_EXPECTED] += rate * (until - memory[_LAST_TIME])
+        step = math.floor(memory[_LAST_TIME] / STEP)
+        until = min((step + 1) * STEP, now)
+        for at in range(N_DELAYS):
+            rate = plan[totals + _slot_of((step + ON_TIME - at) * STEP)]
+            memory[_EXPECTED + at] += rate * (until - memory[_LAST_TIME])
         memory[_LAST_TIME] = until
-    seen = request - memory[_FIRST_REQUEST]
-    memory[_VOLUME] = volume_so_far(seen, memory[_EXPECTED], plan[_VARIANCE], plan[_BUNCHING])
+    # A dispatcher is not asked about requests that find nothing free, so several may be new.
+    new, memory[_LAST_REQUEST] = request - memory[_LAST_REQUEST], request
+    mean_time = now - (now - since) * (new - 1) / max(2 * new, 1.0)
+    for at in range(N_DELAYS):
+        slot = _slot_of(mean_time + (ON_TIME - at) * STEP)
+        memory[_TALLY + at] += new * plan[totals + SLOTS + slot]
+    memory[_TALLY + N_DELAYS] += new
+    expected, tally, weights = memory[_EXPECTED:], memory[_TALLY:], memory[_WEIGHTS:]
+    memory[_VOLUME] = weigh_delays(tally, expected, plan[_VARIANCE], plan[_BUNCHING], weights)
 
 
 @inner_kernel
 def turn_to_now(view: View) -> None:
     """Find this moment's prices: those of its slot, between the two nearest volumes."""
     plan, memory, now = view.plan, view.memory, view.moment[0].time
-    size, slot = len(view.resources) * plan[_WIDTH], 0
+    slot = 0
     if plan[_ENDS_AT] == plan[_TOTALS_AT]:
-        slot = _slot_of(math.floor(now / HOUR))
+        slot = _slot_of(now)
     else:
         while slot + 1 < plan[_N_SLOTS] and plan[int(plan[_ENDS_AT]) + slot] <= now:
             slot += 1
@@ -155,17 +182,31 @@ def turn_to_now(view: View) -> None:
         slot += SLOTS if volume > 1 else 0
         memory[_UPPER_WEIGHT] = max(volume - lower, 0.0) / (upper - lower)
         memory[_LOWER_WEIGHT] = min(volume / lower, 1.0) - memory[_UPPER_WEIGHT]
-    memory[_LOWER_AT] = plan[_PRICES_AT] + slot * size
+    memory[_LOWER_AT] = plan[_PRICES_AT] + slot * plan[_SLOT_SIZE]
 
 
 @lean_kernel
 def _entry(plan: Floats, memory: Floats, j: int, place: int) -> float:
-    """Return one of a resource's numbers for this moment."""
+    """Return one of a resource's numbers for this moment. Joint prices have only a row 0."""
     at = int(memory[_LOWER_AT] + j * plan[_WIDTH]) + place % int(plan[_WIDTH])
     if plan[at] == np.inf or not memory[_UPPER_WEIGHT]:
         return float(plan[at] * max(memory[_LOWER_WEIGHT], 1e-9))
     upper = plan[at + (len(plan) - int(plan[_PRICES_AT])) // len(VOLUMES)]
     return float(memory[_LOWER_WEIGHT] * plan[at] + memory[_UPPER_WEIGHT] * upper)
+
+
+@inner_kernel
+def price_at_once(view: View, j: int) -> float:
+    """Price a job of mean length for a request that cannot wait, given who else is busy."""
+    plan, memory, room = view.plan, view.memory, view.supply.room
+    if plan[_DIGITS_AT] == plan[_FIRST_KINDS_AT]:
+        return price_when_free(view, j, room[j]) * _pressure_on(view, j)
+    digits, state = int(plan[_DIGITS_AT]), 0
+    for k in range(len(room)):
+        stride, capacity = int(plan[digits + 2 * k]), int(plan[digits + 2 * k + 1])
+        state += stride * max(capacity - (room[k] if view.resources[k].is_on else 0), 0)
+    fuller, row = state + int(plan[digits + 2 * j]), int64(0)
+    return max(_entry(plan, memory, row, state) - _entry(plan, memory, row, fuller), 0.0)
 
 
 @inner_kernel
@@ -185,7 +226,7 @@ def price_in_queue(view: View, j: int, place: int) -> float:
 
 
 @inner_kernel
-def pressure_on(view: View, j: int) -> float:
+def _pressure_on(view: View, j: int) -> float:
     """Return the factor by which a resource's prices rise because its rivals are busy just now.
 
     The plan takes rivals to be as free as usual. Here the surplus that the resource would add is

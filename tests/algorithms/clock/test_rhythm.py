@@ -7,6 +7,7 @@ import pytest
 
 from matchbench.algorithms.clock.rhythm import learn_rhythm, slot_of
 from matchbench.algorithms.clock.timetable import Timetable
+from matchbench.algorithms.clock.today import new_tally
 from matchbench.core.scenario import DAY, HOUR
 
 MONDAY = float(np.datetime64("2026-03-02", "s").astype(np.int64))
@@ -26,6 +27,13 @@ def learned(hourly, days=28, seed=0, spread=0.0):
 
 def on_day(rhythm, day):
     return Timetable(rhythm, MONDAY + day * DAY, MONDAY + (day + 1) * DAY)
+
+
+def after(today, hours):
+    """What is still to come after arrivals at these hours of the day."""
+    tally, times = new_tally(), today.start + HOUR * hours
+    today.note(tally, times)
+    return today.to_come(times[-1], tally)
 
 
 def test_slots_follow_the_calendar():
@@ -74,7 +82,7 @@ def test_a_weekend_that_was_never_seen_is_planned_like_a_weekday():
 @pytest.mark.parametrize("volume", [0.5, 1.0, 2.0])
 def test_it_follows_a_day_that_is_unlike_all_the_steady_days_before_it(volume):
     today = on_day(learned(FLAT), 28)
-    to_come = today.to_come(today.start + 12 * HOUR, round(144 * volume)).sum()
+    to_come = after(today, np.linspace(0, 12, round(144 * volume))).sum()
     assert to_come == pytest.approx(144 * volume, rel=0.06)
 
 
@@ -83,7 +91,17 @@ def test_a_lull_that_chance_explains_changes_little_unless_days_do_differ():
     for today, low, high in (steady, 0.97, 1.0), (uneven, 0.7, 0.9):
         time = today.start + 4 * HOUR
         seen = round(0.8 * (today.rates - today.usual(time)).sum())
-        assert low < today.to_come(time, seen).sum() / today.usual(time).sum() < high
+        assert low < after(today, np.linspace(0, 4, seen)).sum() / today.usual(time).sum() < high
+
+
+@pytest.mark.parametrize(("delay", "volume"), [(0, 1), (1, 1), (2, 1), (-1.5, 1), (0, 0.5), (0, 2)])
+def test_a_late_rush_is_told_from_a_quiet_day(delay, volume):
+    day = 6 + 120 * np.isin(np.arange(24), [8, 9, 10])
+    today = on_day(learned(np.tile(day, 2)[:, None] * 1.0), 28)
+    so_far = volume * np.append(0, np.roll(np.repeat(day / 2, 2), round(2 * delay)).cumsum())
+    hours = np.interp(np.arange(0.5, so_far[-1]), so_far, np.arange(49) / 2)
+    for now in 9.0, 10.5:
+        assert after(today, hours[hours < now])[0] == pytest.approx(sum(hours >= now), rel=0.12)
 
 
 def test_periods_of_any_length_add_up():
