@@ -33,7 +33,7 @@ class Timetable:
         self._sizes = np.bincount(rhythm.group, rhythm.mean, shape.shape[1])
         self._log_rates = log_rates(shape @ self._sizes)
         self._sums = np.cumsum(np.vstack([0 * shape[0], STEP * shape]), axis=0)  # up to each step
-        self._total_sums = self._sums @ self._sizes[:, None]
+        self._total_sums = np.asarray(self._sums @ self._sizes[:, None], np.float64)
         self._first, self._last = self._place(start), self._place(end)
         self.rates = self.usual(start)
         self._trace = self.rates * (_TRACE / (self.rates.sum() or 1.0))
