@@ -1,16 +1,19 @@
 import os
+import shutil
 import signal
 from dataclasses import replace
 
 # Set before NumPy loads. Idle threads of these libraries spin, in every process that tests start.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
+import duckdb
 import pytest
 from commands import Cli
 from hypothesis import HealthCheck, settings
 
 from matchbench.runs.paper import demo
-from matchbench.store import memory
+from matchbench.store import database, memory
+from matchbench.store.engine import attached
 from matchbench.support.garbage import collect_rarely
 
 settings.register_profile(
@@ -34,6 +37,29 @@ def pytest_collection_modifyitems(items):
     """Start with the longest tests, so that short ones are left to even out the workers' ends."""
     longest = "test_browser.py", "test_published_tables.py", "test_long_runs.py"
     items.sort(key=lambda item: item.path.name not in longest)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def quick_databases(tmp_path_factory):
+    """Copy each new database from one that is built once, and give DuckDB a single thread.
+
+    The commands that tests start in processes of their own do neither.
+    """
+    built, connect = tmp_path_factory.mktemp("empty") / "empty.duckdb", duckdb.connect
+
+    def copy(path):
+        shutil.copy(built, path)
+        with attached(path, False) as connection:
+            connection.execute("UPDATE database_identity SET identity = uuid(); CHECKPOINT")
+
+    def with_one_thread(*arguments, config=None, **options):
+        return connect(*arguments, config={"threads": 1, **(config or {})}, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(duckdb, "connect", with_one_thread)
+        database.build_empty(built)
+        patch.setattr(database, "build_empty", copy)
+        yield
 
 
 @pytest.fixture(autouse=True)

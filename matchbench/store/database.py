@@ -102,8 +102,7 @@ class Database:
             return
         if not self.exists():
             self.identities.check_none_seen()
-            with self._explained("read"), attached(None, False, private) as connection:
-                schema.migrate(connection, 0)
+            with self._explained("read"), memory.empty(private) as connection:
                 yield connection
             return
         while True:
@@ -162,9 +161,7 @@ class Database:
                     )
                 discard_draft()
                 try:
-                    with attached(draft, False) as connection:
-                        schema.migrate(connection, 0)
-                        connection.execute("CHECKPOINT")  # the draft moves without its WAL
+                    build_empty(draft)
                     draft.replace(self.path)
                 finally:
                     discard_draft()
@@ -223,6 +220,13 @@ class Database:
         return MatchbenchError(
             f"Cannot {action} {self.path}: {cause}. {advice or 'Try another --db.'}"
         )
+
+
+def build_empty(path: Path) -> None:
+    """Make a database with no rows, in a file that can be moved without its WAL."""
+    with attached(path, False) as connection:
+        schema.migrate(connection, 0)
+        connection.execute("CHECKPOINT")
 
 
 def _wal_of(path: Path) -> Path:

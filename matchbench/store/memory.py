@@ -1,8 +1,10 @@
 """The database named ":memory:". A process has one, which lasts until the process ends."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 
 from matchbench.store import schema
 from matchbench.store.engine import Connection, attached, new_instance
@@ -45,8 +47,7 @@ class _Memory:
 
     @contextmanager
     def _copy(self) -> Iterator[Connection]:
-        with attached(None, False, private=True) as copy:
-            schema.migrate(copy, 0)
+        with empty(private=True) as copy:
             with self._connected() as original:
                 tables = "SELECT schema_name, table_name FROM duckdb_tables() ORDER BY table_oid"
                 for owner, table in original.execute(tables).fetchall():
@@ -61,3 +62,21 @@ class _Memory:
 
 
 MEMORY = _Memory()
+
+
+@contextmanager
+def empty(private: bool) -> Iterator[Connection]:
+    """Connect to a database that has every table, and no rows. Only a `private` one may change."""
+    if private:
+        with attached(None, False, private=True) as connection:
+            schema.migrate(connection, 0)
+            yield connection
+    else:
+        with _never_written(os.getpid()).read(private=False) as connection:
+            yield connection
+
+
+@cache
+def _never_written(process: int) -> _Memory:
+    """Keep one for each process, since a fork must leave its parent's alone."""
+    return _Memory()

@@ -7,6 +7,7 @@ not fit is compiled again and overwritten.
 """
 
 import hashlib
+import io
 import pickle
 import re
 import sys
@@ -56,7 +57,7 @@ class _Entries:
         except OSError:
             return None
         seal, code = content[:32], content[32:]
-        return pickle.loads(code) if seal == self._seal(code) else None
+        return _Unpickler(io.BytesIO(code)).load() if seal == self._seal(code) else None
 
     def save(self, key: tuple[Any, ...], compiled: Any) -> None:
         """Save a kernel if there is room. A full disk costs only the time to compile again."""
@@ -75,6 +76,19 @@ class _Entries:
         signature, processor, _ = key
         digest = hashlib.sha256(repr((signature, processor)).encode()).hexdigest()
         return self._folder / f"{self._stem}.{digest[:16]}{ENDING}"
+
+
+class _Unpickler(pickle.Unpickler):
+    """Loads a kernel without the modules of Numba's compiler, which take 0.4 s to import.
+
+    Numba would import them for their global names, which compiled code never reads.
+    """
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if (module, name) != ("numba.core.environment", "_rebuild_env"):
+            return found
+        return lambda home, *rest: found("numba" if home.startswith("numba.") else home, *rest)
 
 
 @cache

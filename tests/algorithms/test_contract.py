@@ -167,13 +167,13 @@ def test_nothing_compiles_after_the_warm_up():
         assert compiled() == before
 
 
-def test_nothing_compiles_on_a_second_start():
-    options = {"params": {"n": 9}, "algorithms": "all", "trials": 1}
+def test_a_second_start_compiles_nothing_and_leaves_the_compiler_unloaded():
+    options = {"params": {"n": 9}, "algorithms": "all", "trials": 1, "jobs": 1}
     run("erdos-renyi", **options)
     script = (
-        "import matchbench, numba.core.event as events\n"
+        "import sys, matchbench, numba.core.event as events\n"
         "with events.install_recorder('numba:compile') as compiled:\n"
         f"    matchbench.run('erdos-renyi', **{options})\n"
-        "print(len(compiled.buffer))"
+        "print(len(compiled.buffer), 'numba.np.linalg' in sys.modules)"
     )
-    assert int(subprocess.check_output([sys.executable, "-c", script])) == 0
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0 False\n"
