@@ -18,6 +18,7 @@ from benchmarks import (
     research,
     scale,
     scenarios,
+    small_question,
     speed,
     tables,
     time_prices,
@@ -29,6 +30,7 @@ from benchmarks.measuring import print_table
 BENCHMARKS = {
     "trials": speed.trials,
     "commands": speed.commands,
+    "small-question": small_question.traffic_guide,
     "cores": speed.cores,
     "whole-paper": speed.whole_paper,
     "matching": baselines.matching,
