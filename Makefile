@@ -15,7 +15,7 @@ endif
 unexport FILE NAME CONVERT EDGES
 MAKEOVERRIDES :=
 
-.PHONY: setup demo first-numeric first-others head-start demo-trials test lint docs ingest ui bench
+.PHONY: setup demo first-numeric first-others head-start demo-trials test lint docs refresh-docs ingest ui bench
 
 # uv is quicker where there is one. Bytecode waits until a module is used. A venv's own pip takes
 # seconds to set up, so an installer from outside goes first, and adds pip with the rest.
@@ -93,6 +93,10 @@ lint: $(DEVELOPS)
 # Builds the manual into site/. A broken link or anchor fails the build.
 docs: $(DOCUMENTS)
 	$(BIN)/python -m mkdocs build --strict
+
+# Runs the manual's examples, and writes their quoted output and pictures anew.
+refresh-docs: $(DEVELOPS)
+	$(BIN)/python tests/refresh_manual.py $(ONLY)
 
 ingest: $(READY)
 	@test -n "$$INGEST_FILE" || { echo 'Usage: make ingest FILE=graph.csv [NAME=] [CONVERT=] [EDGES=]' >&2; exit 2; }

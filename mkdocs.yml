@@ -63,9 +63,14 @@ markdown_extensions:
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
 
 nav:
+  - Start here:
+      - index.md
+      - which-model.md
+      - glossary.md
   - Tutorials:
       - two-tables.md
       - bids-and-budgets.md
+      - new-algorithm.md
   - Guides:
       - your-traffic.md
       - app.md
@@ -104,4 +109,5 @@ nav:
       - reproduction.md
       - performance.md
   - The project:
+      - source/CHANGELOG.md
       - development.md
