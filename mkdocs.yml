@@ -48,8 +48,6 @@ plugins:
             show_bases: false
             docstring_section_style: list
             docstring_options:
-              returns_multiple_items: false
-              returns_named_value: false
               warn_missing_types: false
             extensions: [tools/live_docstrings.py]
 

@@ -7,6 +7,7 @@ them, only when they are imported. A docstring also has to read well in a termin
 
 import inspect
 import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ import matchbench
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 PAGE = re.compile(r"(?<![\w/])docs/([\w-]+\.md)")
+RETURNS = re.compile(r"^Returns:\n((?:(?: .*)?(?:\n|$))*)", re.MULTILINE)
 # These are also the names of arguments or of columns, so a mention may not be of the function.
 AMBIGUOUS = {"algorithm", "ceiling", "choose", "family"}
 
@@ -33,6 +35,8 @@ class LiveDocstrings(griffe.Extension):
             parameter.annotation = None
         func.returns = None
         _add_links(func)
+        if func.docstring is not None:
+            func.docstring.value = RETURNS.sub(_as_paragraphs, func.docstring.value)
 
     def on_attribute_instance(self, *, attr: griffe.Attribute, **_: Any) -> None:
         attr.annotation = None
@@ -45,6 +49,11 @@ def _parameter(live: inspect.Parameter) -> griffe.Parameter:
     default = None if live.default is live.empty else repr(live.default)
     kind = griffe.ParameterKind[live.kind.name.lower()]
     return griffe.Parameter(live.name, kind=kind, default=default)
+
+
+def _as_paragraphs(returns: re.Match[str]) -> str:
+    """Set what is returned as ordinary text, and not as a list of one item that has no name."""
+    return "**Returns:**\n\n" + textwrap.dedent(returns[1])
 
 
 def _add_links(documented: griffe.Object) -> None:
