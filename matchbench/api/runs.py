@@ -36,9 +36,11 @@ def run(
     """Run algorithms against the best result in hindsight, and store every trial.
 
     A *trial* plays one sequence of arrivals with each algorithm, and finds its optimum in
-    hindsight. A *point* is one graph, or one family at one setting of the parameters. On a
-    family, the defaults are the `paper` algorithms, 100 trials and seed 0. See
+    hindsight. A *point* is one graph, or one family at one setting of the parameters. See
     docs/experiments.md.
+
+    Unless you name algorithms, the group `paper` is run. With values, capacities, budgets or a
+    clock, a short list of those that suit the target is run instead.
 
     Args:
         target: What to run on: the name of a stored graph or scenario, a family, or an experiment
