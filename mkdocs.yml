@@ -15,7 +15,7 @@ theme:
   font: false  # the site fetches nothing from elsewhere
   icon:
     logo: material/vector-polyline
-  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.integrate]
   palette:
     - media: "(prefers-color-scheme: light)"
       scheme: default
@@ -27,6 +27,7 @@ theme:
       toggle: {icon: material/weather-sunny, name: Use the light theme}
 
 extra_css: [reference/reference.css]
+extra_css: [site.css]
 hooks: [tools/site_hooks.py]
 
 plugins:
@@ -53,7 +54,8 @@ plugins:
 
 markdown_extensions:
   - tables
-  - pymdownx.highlight
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
       permalink: true

@@ -1,7 +1,7 @@
-"""Hooks for MkDocs that keep links such as `../examples/make_bids.py` working in the built site.
+"""Hooks for MkDocs that make pages written for a code host work in the built site too.
 
-On a code host such a link opens the file. The site holds only `docs/`, so each file or folder
-that a page links to outside it gets a page of its own, under `source/`.
+On a code host, a link such as `../examples/make_bids.py` opens the file. The site holds only
+`docs/`, so each file or folder that a page links to outside it gets a page under `source/`.
 """
 
 import os
@@ -41,6 +41,11 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
         return Path(os.path.relpath(_in_site(target), here.parent)).as_posix()
 
     return LINK.sub(moved, markdown)
+
+
+def on_page_content(html: str, **_: object) -> str:
+    """Drop the backslash that a code host needs before a bar in a table's code."""
+    return re.sub(r"<td\b.*?</td>", lambda cell: cell[0].replace("\\|", "|"), html)
 
 
 def _in_site(path: Path) -> Path:
