@@ -8,10 +8,11 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from matchbench.ingest.options import ArrivalFileOptions, ReadOptions
 from matchbench.support.declared_options import Declared, declared, spread
+from matchbench.support.faces import PYTHON, for_python
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
@@ -62,14 +63,14 @@ _WIDTH = 92
 
 
 def public(function: Function) -> Function:
-    """Add the arguments that several functions share to a function's docstring."""
-    return _explained(function, {})
+    """Explain the arguments that several functions share, and make messages name keywords."""
+    return cast(Function, for_python(_explained(function, {})))
 
 
 def public_with(**groups: type) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
     """Give a function a keyword for each option of these groups, and explain them all."""
     options = {each.name: each for group in groups.values() for each in declared(group)}
-    return lambda function: _explained(spread(**groups)(function), options)
+    return lambda function: for_python(_explained(spread(**groups)(function), options))
 
 
 def _explained(function: Function, options: Mapping[str, Declared]) -> Function:
@@ -96,12 +97,7 @@ def _explained(function: Function, options: Mapping[str, Declared]) -> Function:
 
 def _in_keywords(option: Declared) -> str:
     """Reword an option's help for Python: name keywords in place of flags, and list its choices."""
-
-    def keyword(flag: re.Match[str]) -> str:
-        name = flag[2].replace("-", "_")
-        return f"`{name}=False`" if flag[1] else f"`{name}`"
-
-    meaning = re.sub(r"`?--(no-)?([a-z]+(?:-[a-z]+)*)`?", keyword, option.flag.help)
+    meaning = PYTHON.words(option.flag.help)
     choices = ", ".join(f'"{each}"' for each in option.flag.choices)
     return f"{meaning} It is one of {choices}." if choices else meaning
 

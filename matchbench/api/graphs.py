@@ -20,6 +20,7 @@ from matchbench.runs.execute import generating
 from matchbench.store import graphs, queries
 from matchbench.store.database import Database
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.faces import PYTHON
 from matchbench.support.table import Table
 
 if TYPE_CHECKING:
@@ -83,6 +84,7 @@ def ingest_file(
     summaries, errors = stored_graphs.ingest_all(Database(db), given, options, name, replace)
     if errors:
         raise MatchbenchError("\n".join(map(str, errors)))
+    summaries = [each | {"notes": list(map(PYTHON.words, each["notes"]))} for each in summaries]
     return Table.from_records([*stored_graphs.SUMMARY_COLUMNS, "notes"], summaries).to_frame()
 
 

@@ -19,6 +19,7 @@ from matchbench.runs.execute import history, runner
 from matchbench.runs.paper import reproduce as paper
 from matchbench.store import graphs, queries
 from matchbench.store.database import Database
+from matchbench.support.faces import PYTHON
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -180,7 +181,8 @@ def choose(
             ["ci_low", "ci_high", "gain", "gain_low", "gain_high", *queries.CEILING_COLUMNS], float
         )
     )
-    frame.attrs["verdict"] = "\n\n".join("\n".join(choice_sentences(each)) for each in choices)
+    verdict = "\n\n".join("\n".join(choice_sentences(each)) for each in choices)
+    frame.attrs["verdict"] = PYTHON.words(verdict)
     if execution.progress:
         print(frame.attrs["verdict"], file=sys.stderr)
     return frame

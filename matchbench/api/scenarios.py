@@ -13,6 +13,7 @@ from matchbench.ingest.scenarios.definition import is_scenario
 from matchbench.runs.design.experiment import FilePath
 from matchbench.store.database import Database
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.faces import PYTHON
 
 
 @public
@@ -84,7 +85,7 @@ def preview_scenario(scenario: FilePath | Mapping[str, Any]) -> dict[str, Any]:
 
     stored, preview = read_and_preview(scenario, ReadOptions())
     frames = {name: getattr(preview, name).to_frame() for name in ("pairs", "unserved", "hours")}
-    return frames | {"notes": stored.details["notes"]}
+    return frames | {"notes": list(map(PYTHON.words, stored.details["notes"]))}
 
 
 @public

@@ -259,7 +259,7 @@ def test_a_scenario_is_replaced_renamed_and_deleted_like_a_graph(db):
     statuses = [matchbench.ingest_file(CITY, "first", db=db)["status"][0] for _ in range(2)]
     assert statuses == ["added", "unchanged"]
     [run_id] = run("first", algorithms="nearest", train=0, db=db)["run_id"]
-    with pytest.raises(MatchbenchError, match="--replace"):
+    with pytest.raises(MatchbenchError, match="replace=True"):
         matchbench.add_scenario(definition(calls()), "first", db=db)
     matchbench.add_scenario(definition(calls()), "first", replace=True, db=db)
     matchbench.rename_graph("first", "second", db=db)

@@ -137,7 +137,7 @@ def test_the_same_file_again_changes_nothing():
         "added",
         "unchanged",
     ]
-    with pytest.raises(MatchbenchError, match="--replace"):
+    with pytest.raises(MatchbenchError, match="replace=True"):
         matchbench.ingest_file("g.txt", convert="random-bipartition")
     assert len(matchbench.sql("FROM graphs")) == 1
 

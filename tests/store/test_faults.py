@@ -68,7 +68,7 @@ def test_only_a_regular_file_can_be_a_database():
                 use(db=path)
     assert Path("pipe").is_fifo()
     for path in ("x" * 300, "a?b.duckdb", "a?b/c.duckdb", "a\0b", "\udcff"):
-        with pytest.raises(MatchbenchError, match="another --db"):
+        with pytest.raises(MatchbenchError, match="another `db`"):
             store(db=path)
 
 

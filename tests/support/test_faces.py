@@ -8,7 +8,7 @@ from functools import cache
 
 import pytest
 import typer
-from helpers import ROOT
+from helpers import ROOT, write
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -152,3 +152,15 @@ def test_every_command_that_a_message_names_has_a_function():
     for path, text in texts_in_source():
         left = re.findall(rf"[`:] ?matchbench (?:{'|'.join(FUNCTIONS)})\b", PYTHON.words(text))
         assert not left, path
+
+
+def test_the_public_functions_speak_python_and_leave_a_heading_as_typed(caplog):
+    caplog.set_level(logging.INFO)
+    write("my --cost.csv", "zone,--value,price\na,x,1\nb,y,2\n")
+    [notes] = matchbench.ingest_file("my --cost.csv")["notes"]
+    for said in " ".join(notes), caplog.text:
+        assert "assigned to one '--value'" in said and "pass value='price'" in said
+    with pytest.raises(MatchbenchError, match=r"as 'my --cost'.*pass replace=True"):
+        matchbench.ingest_file("my --cost.csv", transpose=True)
+    with pytest.raises(MatchbenchError, match=r"`matchbench\.choose\(\)`"):
+        matchbench.resume(1)

@@ -127,7 +127,7 @@ def test_old_runs_keep_a_replaced_graph_until_they_are_deleted():
     old, new = generated("erdos-renyi", 1, n=9), generated("erdos-renyi", 2, n=9)
     matchbench.add_graph(old, "g")
     run("g", trials=2, algorithms="greedy")
-    with pytest.raises(MatchbenchError, match="--replace"):
+    with pytest.raises(MatchbenchError, match="replace=True"):
         matchbench.add_graph(new, "g")
     matchbench.add_graph(new, "g", replace=True)
     assert (matchbench.load_graph("g"), matchbench.trial_graph(1)) == (new, old)

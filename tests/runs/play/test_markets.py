@@ -27,7 +27,7 @@ def results(run_id=1):
 def test_a_stored_graph_keeps_its_amounts(graph):
     matchbench.add_graph(graph, "g")
     assert matchbench.load_graph("g") == graph
-    with pytest.raises(MatchbenchError, match="--replace"):
+    with pytest.raises(MatchbenchError, match="replace=True"):
         matchbench.add_graph(graph.with_amounts(value=7), "g")
 
 
