@@ -11,11 +11,13 @@ import typer
 
 from matchbench import __version__
 from matchbench.cli import explore, graphs, research, runs, scenarios
+from matchbench.cli.help import Command, Commands
 from matchbench.runs.execute import watchdog
 from matchbench.support.errors import MatchbenchError, interrupt, interruptible
 from matchbench.support.garbage import collect_rarely
 
 app = typer.Typer(
+    cls=Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -29,7 +31,7 @@ for command in (
     *graphs.COMMANDS,
     *explore.COMMANDS,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -44,9 +46,11 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Run online bipartite matching algorithms against the offline optimum.
+    """Find out which rule should assign your requests to whoever serves them.
 
-    Start with `matchbench demo`, then `matchbench ui`.
+    Orders, calls or ad views arrive one at a time, and each must be given to a courier, an agent
+    or an advertiser before the next is known. matchbench replays such traffic with the known
+    algorithms, and compares each with the best that was possible in hindsight.
     """
 
 

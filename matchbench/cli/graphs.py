@@ -1,27 +1,38 @@
 """Commands that store, list and export graphs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from matchbench.cli.options import (
     Db,
     Format,
+    Graph,
     Output,
     Params,
     Plugins,
     Replace,
+    Seed,
     database,
     with_flags,
 )
-from matchbench.cli.output import show
-from matchbench.cli.scenarios import show_preview
+from matchbench.cli.output import show, show_prose
+from matchbench.cli.scenarios import show_preview, suggest_choosing
 from matchbench.ingest.options import ReadOptions
+from matchbench.support.declared_options import Group
 from matchbench.support.errors import MatchbenchError
 from matchbench.support.table import Table
 
-Name = Annotated[str | None, Option(help="The name to store the graph under.")]
+Name = Annotated[
+    str | None,
+    Option(
+        "--name",
+        metavar="NAME",
+        help="The name to store it under. Default: that of its file or family.",
+        rich_help_panel=Group.STORING,
+    ),
+]
 
 
 @with_flags(options=ReadOptions)
@@ -34,34 +45,54 @@ def ingest(
     output: Output = Format.TABLE,
     db: Db = None,
 ) -> None:
-    """Store graph files or a scenario.toml, and say how each was read.
+    """Store a scenario file, a table of pairs, or a graph file.
 
-    Everything is detected from the content; the options settle what a file leaves open.
+    A scenario file comes from `matchbench init`. A table of pairs says which resource (a courier,
+    an advertiser) may serve which kind of request. The command works out how a file is written and
+    says how it read it, so you need an option only where it asks or guesses wrong. Of the options,
+    a scenario takes those for storing and the limits, and has keys of its own for the rest.
     """
     from matchbench.ingest import stored_graphs
 
     summaries, errors = stored_graphs.ingest_all(database(db), files, options, name, replace)
+    for summary in summaries if options.dry_run and output == Format.TABLE else ():
+        if preview := summary.get("preview"):
+            show_preview(preview, *summary["headings"])
     if summaries:
-        table = Table.from_records(stored_graphs.SUMMARY_COLUMNS, summaries)
-        telling = [key for key in table.columns[5:] if any(each[key] for each in summaries)]
-        show(table, output, [*table.columns[:5], *telling])
-    for summary in summaries if options.dry_run else ():
-        show_preview(summary.get("preview"), output)
+        _show_summaries(summaries, output)
+    if len(summaries) == 1 and "preview" in summaries[0] and not options.dry_run:
+        suggest_choosing(summaries[0]["name"], summaries[0]["preview"], db)
     if errors:
         raise MatchbenchError("\nError: ".join(map(str, errors)))
 
 
+def _show_summaries(summaries: list[dict[str, Any]], output: Format) -> None:
+    """Describe in sentences what has names for its sides, and list the rest in a table."""
+    from matchbench.ingest.stored_graphs import SUMMARY_COLUMNS
+    from matchbench.reports.text.ingested import ingested_sentences
+
+    rest = []
+    for summary in summaries:
+        if output == Format.TABLE and (sentences := ingested_sentences(summary)):
+            show_prose(sentences)
+        else:
+            rest.append(summary)
+    if rest:
+        telling = [key for key in SUMMARY_COLUMNS[5:] if any(each[key] for each in rest)]
+        show(Table.from_records(SUMMARY_COLUMNS, rest), output, [*SUMMARY_COLUMNS[:5], *telling])
+
+
 def generate(
-    family: Annotated[str, Argument(metavar="FAMILY", help="See `matchbench families`.")],
+    family: Annotated[str, Argument(metavar="FAMILY", help="A name from `matchbench families`.")],
     params: Params = None,
     name: Name = None,
-    seed: int = 0,
+    seed: Seed = 0,
     replace: Replace = False,
     plugins: Plugins = None,
     output: Output = Format.TABLE,
     db: Db = None,
 ) -> None:
-    """Store one graph of a family."""
+    """Make up one graph of a family, and store it."""
     from matchbench.ingest import stored_graphs
     from matchbench.runs.design.experiment import parse_params
     from matchbench.runs.execute import generating
@@ -72,7 +103,11 @@ def generate(
 
 
 def graphs(output: Output = Format.TABLE, db: Db = None) -> None:
-    """List the stored graphs."""
+    """List the stored graphs and scenarios.
+
+    The column `online` counts what arrives, `offline` the resources that serve it, and `edges` the
+    pairs that may be matched. `supply` is the total of the capacities or budgets.
+    """
     from matchbench.store import queries
 
     brief = "name", "online", "offline", "edges", "objective", "supply", "conversion"
@@ -80,25 +115,25 @@ def graphs(output: Output = Format.TABLE, db: Db = None) -> None:
 
 
 def rename_graph(
-    graph: Annotated[str, Argument(metavar="GRAPH")],
-    name: Annotated[str, Argument(metavar="NAME")],
+    graph: Graph,
+    name: Annotated[str, Argument(metavar="NAME", help="Its new name.")],
     db: Db = None,
 ) -> None:
-    """Rename a stored graph, in its earlier runs too."""
+    """Rename a graph or scenario, in its earlier runs too."""
     from matchbench.ingest import stored_graphs
 
     stored_graphs.rename(database(db), graph, name)
 
 
-def delete_graph(graph: Annotated[str, Argument(metavar="GRAPH")], db: Db = None) -> None:
-    """Delete a stored graph. Its runs keep their results."""
+def delete_graph(graph: Graph, db: Db = None) -> None:
+    """Delete a graph or scenario. Its runs keep their results."""
     from matchbench.store.graphs import delete
 
     delete(database(db), graph)
 
 
 def export(
-    graph: Annotated[str, Argument(metavar="GRAPH")],
+    graph: Graph,
     file: Annotated[Path, Argument(metavar="FILE", help="A new file, ending in .csv or .mtx.")],
     db: Db = None,
 ) -> None:
@@ -110,7 +145,7 @@ def export(
 
 
 def families(plugins: Plugins = None, output: Output = Format.TABLE, db: Db = None) -> None:
-    """List the graph families, with their parameters and defaults."""
+    """List the families of made-up graphs, with their parameters."""
     from matchbench.reports.text.catalogues import family_table
 
     table = family_table(plugins or [])

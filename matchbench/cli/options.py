@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from matchbench.support.declared_options import Declared, spread
+from matchbench.support.declared_options import Declared, Group, spread
 
 if TYPE_CHECKING:
     from matchbench.store.database import Database
@@ -20,21 +20,57 @@ class Format(StrEnum):
 
 
 Db = Annotated[
-    Path | None, Option(help="The database. Default: MATCHBENCH_DB, or ./matchbench.duckdb.")
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="The database that holds your data and results. Default: the environment variable "
+        "MATCHBENCH_DB, or else ./matchbench.duckdb.",
+    ),
 ]
-Output = Annotated[Format, Option("--format", help="csv and json have every column and digit.")]
-Run = Annotated[str, Argument(metavar="RUN", help="A run's id or name.")]
+Output = Annotated[
+    Format,
+    Option(
+        "--format",
+        metavar="table|csv|json",
+        show_default=False,
+        help="How to print the result. CSV and JSON have every column and digit. Default: table.",
+    ),
+]
+Run = Annotated[
+    str, Argument(metavar="RUN", help="The run's number or name, as `matchbench runs` lists.")
+]
 Params = Annotated[
     list[str] | None,
-    Option("--param", "-p", metavar="KEY=VALUES", help="Such as c=4.9, c=2,5 or c=0.1:14.9:0.2."),
+    Option("--param", "-p", metavar="KEY=VALUES", help="Set a parameter, such as n=200."),
 ]
 Plugins = Annotated[
     list[Path] | None,
-    Option("--plugin", metavar="FILE.py", help="A file with your own algorithms or families."),
+    Option(
+        "--plugin",
+        metavar="FILE.py",
+        help="A Python file with your own algorithms or graph families.",
+    ),
 ]
-Trials = Annotated[int | None, Option(help="Trials at each point. Default: 100.")]
+Trials = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="How many times to play each point. Default: 100.",
+        rich_help_panel=Group.COMPARING,
+    ),
+]
+Seed = Annotated[
+    int,
+    Option(metavar="N", help="The seed of the random numbers.", rich_help_panel=Group.COMPARING),
+]
+Graph = Annotated[str, Argument(metavar="GRAPH", help="The name that it is stored under.")]
 Replace = Annotated[
-    bool, Option("--replace", help="Let another graph take a used name; old runs keep theirs.")
+    bool,
+    Option(
+        "--replace",
+        help="Let it take a name that is in use. Earlier runs keep what they ran on.",
+        rich_help_panel=Group.STORING,
+    ),
 ]
 
 
@@ -47,7 +83,9 @@ def _as_flag(option: Declared) -> Any:
     flag, is_switch = option.flag, option.default is False
     spellings = flag.spellings or (["--" + option.name.replace("_", "-")] if is_switch else [])
     metavar = flag.metavar or "|".join(flag.choices) or None
-    details = Option(*spellings, help=flag.help, metavar=metavar, show_default=False)
+    details = Option(
+        *spellings, help=flag.help, metavar=metavar, show_default=False, rich_help_panel=flag.group
+    )
     return Annotated[flag.typed_as or option.annotation, details]
 
 

@@ -9,22 +9,26 @@ from typer import Argument, Option
 from matchbench.cli.options import Db, Format, Output, database, with_flags
 from matchbench.cli.output import show
 from matchbench.runs.design.research_options import CeilingOptions, SearchOptions
+from matchbench.support.declared_options import Group
 
 Progress = Annotated[bool, Option(help="Show progress on stderr.")]
 
 
 @with_flags(options=CeilingOptions)
 def ceiling(
-    target: Annotated[str, Argument(metavar="GRAPH|FAMILY")],
+    target: Annotated[
+        str, Argument(metavar="GRAPH|FAMILY", help="A stored graph, or a family of graphs.")
+    ],
     *,
     options: CeilingOptions,
     progress: Progress = True,
     output: Output = Format.TABLE,
     db: Db = None,
 ) -> None:
-    """Give a share of OPT that no online policy can exceed under i.i.d. arrivals.
+    """Work out the most that any online algorithm could reach.
 
-    It stores nothing. `choose --ceiling` keeps it with a run.
+    The answer is a share of the best result in hindsight, for arrivals that are drawn independently
+    at random. Nothing is stored. `choose --ceiling` keeps the answer with a run.
     """
     from matchbench.analysis.ceiling import find_ceilings
     from matchbench.reports.text.limits import ceiling_notes
@@ -41,21 +45,32 @@ def worst(
     ] = None,
     *,
     algorithm: Annotated[
-        str, Option("--algorithm", "-a", metavar="NAME", help="A built-in, or one of a --plugin.")
+        str,
+        Option(
+            "--algorithm",
+            "-a",
+            metavar="NAME",
+            help="The algorithm: a built-in one, or one from a --plugin.",
+            rich_help_panel=Group.SEARCH,
+        ),
     ],
     options: SearchOptions,
     out: Annotated[
         Path | None,
-        Option(metavar="FILE", help="The picture: .svg, .png or .pdf. Default: its name, as .svg."),
+        Option(
+            metavar="FILE",
+            help="The .svg, .png or .pdf file to draw the case in. Default: its name, with .svg.",
+            rich_help_panel=Group.STORING,
+        ),
     ] = None,
     progress: Progress = True,
     output: Output = Format.TABLE,
     db: Db = None,
 ) -> None:
-    """Search for the instance on which an algorithm does worst, and store and draw it.
+    """Search for the case on which an algorithm does worst.
 
-    By default an adversary picks the graph and the order, and the algorithm sees an arrival's edges
-    only when it comes.
+    The case is stored as a graph, and drawn. By default the search picks both the graph and the
+    order of arrivals, and the algorithm sees an arrival's edges only when it comes.
     """
     from matchbench.analysis.worst import case as search
     from matchbench.reports.export import worst_case

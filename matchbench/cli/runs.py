@@ -14,12 +14,14 @@ from matchbench.cli.options import (
     Output,
     Plugins,
     Run,
+    Seed,
     Trials,
     database,
     with_flags,
 )
 from matchbench.cli.output import show, show_choice, show_prose, show_ranking
 from matchbench.runs.design.arguments import ChoiceOptions, Execution, RunOptions, experiment_for
+from matchbench.support.declared_options import Group
 from matchbench.support.errors import Interrupted, MatchbenchError
 from matchbench.support.table import Table
 
@@ -49,19 +51,32 @@ def demo(*, execution: Execution, output: Output = Format.TABLE, db: Db = None) 
 
 @with_flags(options=RunOptions, execution=Execution)
 def run(
-    target: Annotated[str, Argument(metavar="GRAPH|FAMILY|FILE.toml")],
+    target: Annotated[
+        str,
+        Argument(
+            metavar="NAME|FILE.toml",
+            help="A stored scenario or graph, a family, or an experiment file.",
+        ),
+    ],
     *,
     options: RunOptions,
     execution: Execution,
     dry_run: Annotated[
-        bool, Option("--dry-run", help="Show how files are read and what would run; store nothing.")
+        bool,
+        Option(
+            "--dry-run",
+            help="Show how files are read and what would run, and store nothing.",
+            rich_help_panel=Group.COMPARING,
+        ),
     ] = False,
     output: Output = Format.TABLE,
     db: Db = None,
 ) -> None:
-    """Run algorithms against OPT, store every trial, and rank them.
+    """Run algorithms, store every trial, and rank them.
 
-    Without -a, the paper's 14 rows run; with capacities or values, the list of `choose`.
+    Each algorithm gets a ratio: its result as a share of the best that was possible in hindsight.
+    Without -a, the 14 algorithms of the paper by Borodin, Karavasilis and Pankratov run. With
+    capacities, values or a scenario, those of `matchbench choose` run.
     """
     from matchbench.runs.execute import runner
     from matchbench.store import graphs, queries
@@ -82,7 +97,10 @@ def run(
 
 @with_flags(options=RunOptions, how=ChoiceOptions, execution=Execution)
 def choose(
-    target: Annotated[str | None, Argument(metavar="GRAPH|FAMILY|RUN")] = None,
+    target: Annotated[
+        str | None,
+        Argument(metavar="[NAME]", help="A stored scenario or graph, a family, or a stored run."),
+    ] = None,
     *,
     options: RunOptions,
     how: ChoiceOptions,
@@ -92,8 +110,8 @@ def choose(
 ) -> None:
     """Say which algorithm to use, what it gains, and how sure that is.
 
-    Stores an ordinary run; without -a, of a short list that suits the graph and the arrivals.
-    Given a stored run, judges that.
+    It runs the algorithms that suit your data, stores that run like any other, and compares each
+    algorithm with the rule that you use today. Given a stored run, it judges that one instead.
     """
     from matchbench.analysis import choice
 
@@ -130,24 +148,38 @@ def reproduce(
         str | None,
         Argument(
             metavar="EXPERIMENT",
-            help="stand-alone, duplicate, random-bipartition, erdos-renyi, left-regular, "
-            "right-regular, molloy-reed, preferential-attachment, running-time, all, or later.",
+            help="One of stand-alone, duplicate, random-bipartition, erdos-renyi, left-regular, "
+            "right-regular, molloy-reed, preferential-attachment, running-time, all and later.",
         ),
     ] = None,
     data: Annotated[
-        Path | None, Option(metavar="DIR", help="The folder with the six real graphs.")
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="The folder with the six real graphs.",
+            rich_help_panel=Group.COMPARING,
+        ),
     ] = None,
     download: Annotated[
-        bool, Option("--download", help="Fetch the real graphs, check them, and keep them.")
+        bool,
+        Option(
+            "--download",
+            help="Fetch the real graphs, check them, and keep them.",
+            rich_help_panel=Group.COMPARING,
+        ),
     ] = False,
     trials: Trials = None,
-    seed: int = 0,
+    seed: Seed = 0,
     *,
     execution: Execution,
     output: Output = Format.TABLE,
     db: Db = None,
 ) -> None:
-    """Run the paper's experiments, and print the published ratios beside ours."""
+    """Repeat a published study, and print its figures beside ours.
+
+    The study is "An Experimental Study of Algorithms for Online Bipartite Matching", by Borodin,
+    Karavasilis and Pankratov.
+    """
     from matchbench.runs.paper import reproduce as paper
 
     if experiment is None:
@@ -158,7 +190,7 @@ def reproduce(
 
 
 def runs(output: Output = Format.TABLE, db: Db = None) -> None:
-    """List the runs and their states."""
+    """List the runs, and how far each has got."""
     from matchbench.runs.execute.history import list_runs
 
     table = list_runs(database(db))
@@ -171,14 +203,16 @@ def runs(output: Output = Format.TABLE, db: Db = None) -> None:
 
 
 def stop(run: Run, db: Db = None) -> None:
-    """Ask a running run to store what it has and end."""
+    """Ask a run to store what it has finished, and end."""
     from matchbench.runs.execute.history import stop_run
 
     stop_run(database(db), run)
 
 
-def rename(run: Run, name: Annotated[str, Argument(metavar="NAME")], db: Db = None) -> None:
-    """Name a run."""
+def rename(
+    run: Run, name: Annotated[str, Argument(metavar="NAME", help="Its new name.")], db: Db = None
+) -> None:
+    """Give a run a name, to use in place of its number."""
     from matchbench.runs.execute.history import rename_run
 
     rename_run(database(db), run, name)

@@ -28,8 +28,9 @@ from matchbench.ingest.tables.times import Moments, read_times
 from matchbench.ingest.tables.vocabulary import TOTAL
 from matchbench.support.arrays import Bools, Floats, Ints, Longs
 from matchbench.support.errors import MatchbenchError, at_line, errors_about, quoted
+from matchbench.support.phrases import counted
 
-_ROLE_WORDS = {Role.VALUE: "rate", Role.TIME: "time, which orders the log"}
+_ROLE_WORDS = {Role.TYPE: "", Role.VALUE: "rate", Role.TIME: "time, which orders the log"}
 
 
 class Dropped(NamedTuple):
@@ -91,9 +92,10 @@ def load_log(
         unnamed = label.coded.where("".__eq__)
         blank |= unnamed
         rows, dropped = _named_rows(rows, types, unnamed, moments)
-        notes.append(roles.account(_ROLE_WORDS) + _order_note(moments))
+        notes.append(_account(roles, "log") + _order_note(moments))
         notes += [*(moments.notes if moments else ()), *roles.notes]
-        notes += _left_out(label, types, blank, "log") + _causes(label, known, graph, headings)
+        notes += _left_out(label, types, blank, "log", headings)
+        notes += _causes(label, known, graph, headings)
         if not np.any(types[rows] >= 0):
             raise MatchbenchError(" ".join(["it has no known arrival.", *notes]))
     reading = _reading(roles, types, blank)
@@ -140,14 +142,16 @@ def load_rates(
             text = quoted(graph.online_labels[types[repeats[0]]])
             problem = f"{text} already has a rate. Keep one row for it, or pick rows with --where."
             raise label.error_in(int(repeats[0]), problem)
-        notes += [roles.account(_ROLE_WORDS), *_left_out(label, types, blank, "rates")]
+        notes += [_account(roles, "rates"), *_left_out(label, types, blank, "rates", headings)]
         notes += _causes(label, known, graph, headings)
     rates = np.zeros(graph.n_online)
     rates[types[rows]] = given[rows]
+    online, _ = joins.side_names(headings)
     if not rates.any():
-        raise MatchbenchError(" ".join([*notes, "No type of the graph has a positive rate."]))
+        problem = f"None of the graph's {online} has a positive rate."
+        raise MatchbenchError(" ".join([*notes, problem]))
     if missing := graph.n_online - len(rows):
-        notes.append(f"{missing:,} types have no rate, so they never arrive.")
+        notes.append(f"There is no rate for {missing:,} of the {online}, so they never arrive.")
     dropped = float(np.nansum(given[types < 0][~label.coded.where(TOTAL.fullmatch)[types < 0]]))
     return Rates(rates, notes, _reading(roles, types, blank), dropped)
 
@@ -170,7 +174,9 @@ def _opened(
     name = sources.shown(os.fspath(source)) if sources.is_path(source) else f"The {kind}"
     with errors_about(name), open_table(source, options, notes, known, headings) as table:
         if not table.layout.body:
-            raise MatchbenchError("it has no rows with the graph's type labels.")
+            raise MatchbenchError(
+                f"it has no rows with the graph's {joins.side_names(headings)[0]}."
+            )
         yield table
 
 
@@ -237,10 +243,17 @@ def _not_negative(column: Column, what: str, whole: bool) -> Numbers:
     return numbers
 
 
+def _account(roles: ColumnRoles, kind: str) -> str:
+    [label] = roles[Role.TYPE]
+    return f"In the {kind}, {label.name} says what arrives. {roles.account(_ROLE_WORDS)}".strip()
+
+
 def _order_note(moments: Moments | None) -> str:
     if moments is None:
         return " No column orders the log, so it is taken as listed."
-    return "" if moments.is_as_listed else " Its rows were not in that order; ties stay as listed."
+    if moments.is_as_listed:
+        return ""
+    return " Its rows were not in that order, so they have been sorted. Ties stay as listed."
 
 
 def _times(moments: Moments | None, rows: Longs) -> NDArray[np.datetime64] | None:
@@ -251,13 +264,14 @@ def _times(moments: Moments | None, rows: Longs) -> NDArray[np.datetime64] | Non
     return np.maximum.accumulate(clock, out=clock).view("datetime64[us]")
 
 
-def _left_out(label: Column, types: Ints, blank: Bools, where: str) -> list[str]:
+def _left_out(
+    label: Column, types: Ints, blank: Bools, where: str, headings: Sequence[str]
+) -> list[str]:
     notes = []
     if blank.any():
         first = label.table.place(int(blank.argmax()))
-        notes.append(
-            f"Skipped {blank.sum():,} rows of the {where} with a blank cell, the first at {first}."
-        )
+        rows = counted(int(blank.sum()), "row")
+        notes.append(f"Skipped {rows} of the {where} with a blank cell, the first at {first}.")
     codes, values = label.coded
     uses = np.bincount(codes[(types < 0) & ~blank])
     if uses.any():
@@ -265,8 +279,9 @@ def _left_out(label: Column, types: Ints, blank: Bools, where: str) -> list[str]
         shown = ", ".join(f"{values[at]!r} ({uses[at]})" for at in commonest[:5])
         more = ", ..." if len(commonest) > 5 else ""
         notes.append(
-            f"Left out {uses.sum():,} rows of the {where} with {np.count_nonzero(uses):,} unknown "
-            f"labels that are not types of the graph: {shown}{more}."
+            f"Left out {counted(int(uses.sum()), 'row')} of the {where} with "
+            f"{counted(int(np.count_nonzero(uses)), 'unknown label')}, not among the graph's "
+            f"{joins.side_names(headings)[0]}: {shown}{more}."
         )
     return notes
 
@@ -281,10 +296,10 @@ def _causes(
             *cells,
             *(cell for c in label.table.columns for cell in c.sample if not c.is_numeric),
         ]
-    found = joins.causes(cells, known, graph.offline_labels, "offline vertices")
+    found = joins.causes(cells, known, graph.offline_labels, joins.side_names(headings)[1])
     sides, own = [heading.lower() for heading in headings], (label.heading or "").lower()
     if not found and own and own in sides[1:] and own != sides[0]:
-        found.append(f"{label.name} headed the graph's offline side. {joins.SWAP}")
+        found.append(f"In the graph, {label.name} serves and does not arrive. {joins.SWAP}")
     return found
 
 

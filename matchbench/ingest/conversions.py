@@ -10,13 +10,14 @@ import numpy as np
 from matchbench.core.graph import TypeGraph
 from matchbench.core.libraries import across_sides
 from matchbench.ingest.options import ReadOptions, is_formula
-from matchbench.ingest.readers.raw_graph import RawGraph
+from matchbench.ingest.readers.raw_graph import SEPARATE_LABELS, RawGraph
 from matchbench.ingest.statements.values import combined, is_cost, worth_less_cost
 from matchbench.ingest.supply import with_supply
 from matchbench.ingest.tables.vocabulary import heading_word
 from matchbench.support.arrays import Bools, Floats, Ints
 from matchbench.support.errors import MatchbenchError
 from matchbench.support.faces import for_shell
+from matchbench.support.phrases import counted
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def convert(raw: RawGraph, options: ReadOptions) -> Reading:
             f"the graph is two-sided already ({raw.two_sided}). Leave out --convert."
         )
     if options.convert is None:
-        notes.append(_default_note(raw))
+        notes += _default_notes(raw)
     apart = raw.offline_labels is not None or (conversion == "none" and not raw.declares_vertices)
     edge_mode = options.edges or ("as-listed" if raw.directed else "undirected")
     tails, heads, values = raw.tails, raw.heads, _checked_values(raw, options, notes)
@@ -65,9 +66,9 @@ def convert(raw: RawGraph, options: ReadOptions) -> Reading:
     losing = 0 if values is None else int(np.sum(values < 0))
     if values is not None and losing:
         if losing == len(values):
-            raise MatchbenchError("every edge costs more than a match is worth. Raise --worth.")
+            raise MatchbenchError("every pair costs more than a match is worth. Raise --worth.")
         tails, heads, values = tails[values >= 0], heads[values >= 0], values[values >= 0]
-        notes.append(f"Left out {losing:,} edges that cost more than a match is worth.")
+        notes.append(f"Left out {counted(losing, 'pair')} whose cost is more than the worth.")
     online, offline = _distinct(online, notes), _distinct(offline, notes if apart else [])
     try:
         graph = TypeGraph.from_edges(
@@ -114,7 +115,7 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
         if options.repeats and raw.format.startswith("edge list"):
             notes.append("--repeats does nothing without --value or --cost.")
         if raw.weights:
-            notes.append(f"Its weights are not used: {_use_of(raw.value_name or '', name)}")
+            notes.append(_use_of(raw.value_name or "", name))
         return None
     if is_cost(raw.value_name or "") and not options.cost and not is_formula(name):
         notes.append(
@@ -127,8 +128,8 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
         found = "none" if np.isnan(raw.values[at]) else f"{raw.values[at]:g}"
         sql = f"({name})" if is_formula(name) else name
         raise MatchbenchError(
-            f"a {options.value_flag[2:]} is a finite number of at least 0, but {len(wrong):,} "
-            f"edges lack one: that from {raw.labels[raw.tails[at]]!r} to "
+            f"a {options.value_flag[2:]} is a finite number of at least 0, which is not so for "
+            f"{counted(len(wrong), 'pair')}: that of {raw.labels[raw.tails[at]]!r} and "
             f"{heads[raw.heads[at]]!r} has {found}. To leave them out, pass "
             f"{options.where_also(f'{sql} >= 0')}."
         )
@@ -137,14 +138,17 @@ def _checked_values(raw: RawGraph, options: ReadOptions, notes: list[str]) -> Fl
 
 def _use_of(heading: str, name: str) -> str:
     """Advise the flag that suits weights under this heading."""
+    unused = f"{heading!r} is not used" if heading else "Its weights are not used"
     if is_cost(heading):
-        return f"--cost {for_shell(name)}, with --worth, makes the least {heading!r} the best."
-    if heading_word(heading) == "capacity":
-        return f"--capacity {for_shell(name)} makes them the offline vertices' capacities."
-    return (
-        f"--value {for_shell(name)} makes them the edges' values. See also --cost, --capacity, "
-        "--budget and --supply."
-    )
+        advice = f"To prefer a low one, pass --cost {for_shell(name)}, with --worth."
+    elif heading_word(heading) == "capacity":
+        return f"{unused}. To limit the matches by it, pass --capacity {for_shell(name)}."
+    else:
+        advice = (
+            f"To earn the most in total, pass --value {for_shell(name)}. For other uses, see "
+            "--cost, --capacity, --budget and --supply."
+        )
+    return f"{unused}, so every match counts the same. {advice}"
 
 
 def split_sides(raw: RawGraph, is_offline: Bools, evidence: str) -> None:
@@ -158,14 +162,17 @@ def split_sides(raw: RawGraph, is_offline: Bools, evidence: str) -> None:
     raw.two_sided = evidence
 
 
-def _default_note(raw: RawGraph) -> str:
-    if raw.two_sided:
-        side = "second" if raw.is_transposed else "first"
-        return f"Read as two-sided, because {raw.two_sided}; the {side} side is online."
-    return (
-        "The file has one set of vertices, so each was duplicated onto both sides. Alternatives: "
-        "--convert random-bipartition, or --convert none if its two columns are two sides."
-    )
+def _default_notes(raw: RawGraph) -> list[str]:
+    if not raw.two_sided:
+        return [
+            "The file has one set of vertices, so each was duplicated onto both sides. If its two "
+            "columns are two different sides, pass --convert none. To split the vertices at random "
+            "in each trial, pass --convert random-bipartition."
+        ]
+    if raw.two_sided == SEPARATE_LABELS and any(each["heading"] for each in raw.columns):
+        return []  # the note on its columns has said which side arrives
+    side = "second" if raw.is_transposed else "first"
+    return [f"Read as two-sided, because {raw.two_sided}. The {side} side is the one that arrives."]
 
 
 def _used(ends: Ints, listed: Ints, labels: Sequence[str]) -> tuple[Ints, list[str]]:

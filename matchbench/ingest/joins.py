@@ -16,6 +16,15 @@ _MOST_LOOKED_AT = 2000
 _CURRENCY_HEADINGS = frozenset("currency ccy curr währung devise moneda moeda valuta".split())
 
 
+def side_names(headings: Sequence[str | None] | None) -> tuple[str, str]:
+    """Name the labels of a graph's two sides by its table's headings, if it had any."""
+    online, offline = headings or (None, None)
+    return (
+        f"{online!r} labels" if online else "types",
+        f"{offline!r} labels" if offline else "offline vertices",
+    )
+
+
 def rounded_ids(cells: Iterable[str]) -> list[str]:
     """Write a note if a spreadsheet has shortened any of these ids, as to `1.58E+18`."""
     for cell in cells:
@@ -51,7 +60,7 @@ def causes(
         found.append("The graph's ids were rounded by a spreadsheet. Export them again as text.")
     others = KnownLabels(other_side)
     if swapped := [cell for cell in cells if cell in others]:
-        found.append(f"Labels such as {quoted(swapped[0])} are the graph's {side}. {SWAP}")
+        found.append(f"{quoted(swapped[0])} is one of the graph's {side}. {SWAP}")
     return found
 
 
@@ -77,8 +86,8 @@ def check_row_for_each_arrival(table: InputTable, known: KnownLabels) -> None:
     has_counts = len(rows) > 2 and any(map(is_number, rows[-1][1:]))
     if has_counts and len(named[0]) > 1 and not any(named[1:]) and table.options.columns is None:
         raise MatchbenchError(
-            "the graph's types head its columns. A log has a row for each arrival, or for each "
-            "time and type with a column headed count. Reshape it so, as pandas' melt does."
+            "the graph's labels head its columns. A log has a row for each arrival, or for each "
+            "time and label with a column headed count. Reshape it so, as pandas' melt does."
         )
 
 

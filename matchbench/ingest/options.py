@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from matchbench.support.declared_options import declared, option
+from matchbench.support.declared_options import Group, declared, option
 from matchbench.support.errors import MatchbenchError, unknown
 from matchbench.support.limits import Limits
 
@@ -24,7 +24,7 @@ WHITESPACE = " "
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": WHITESPACE}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _AMOUNT = re.compile(r"[$€£]? ?\d[\d., ]*[$€£]?")
-_LOOSE = "Join labels to the graph's whatever their letter case and leading zeros."
+_LOOSE = "Take labels for the same if they differ only in letter case or leading zeros."
 NONE = "none"  # in place of a column, for a role that none plays
 REPEATS = ("mean", "max", "sum")
 Names = str | Sequence[str | int] | None  # in a list, or with commas between
@@ -54,7 +54,7 @@ def _tidy(options: Any) -> None:
         elif each.annotation == str | None and type(given) in (int, datetime.time):
             object.__setattr__(options, each.name, str(given))
         elif each.annotation == str | None and not isinstance(given, str | None):
-            raise MatchbenchError(f"{each.name} takes text, not {given!r}.")
+            raise MatchbenchError(f"--{each.name.replace('_', '-')} takes text, not {given!r}.")
 
 
 def is_formula(text: str) -> bool:
@@ -76,87 +76,203 @@ class LogClock(NamedTuple):
 class ReadOptions:
     """None always means: work it out from the file."""
 
-    convert: str | None = option("How to get two sides.", choices=CONVERSIONS)
-    edges: str | None = option("Whether `u v` also gives `v u`.", choices=EDGE_MODES)
+    convert: str | None = option(
+        "How to get two sides from a network that has one, such as friendships: copy every vertex "
+        "onto both sides, or split the vertices at random in each trial.",
+        Group.SIDES,
+        choices=CONVERSIONS,
+    )
+    edges: str | None = option(
+        "Whether a network's edge from u to v also gives one from v to u.",
+        Group.SIDES,
+        choices=EDGE_MODES,
+    )
     input_format: str | None = option(
-        "Such as edge-list, biadjacency or metis.", metavar="FORMAT", choices=FORMATS
+        "The file's format, such as edge-list for a pair in each row, or biadjacency for a matrix.",
+        Group.FILE,
+        metavar="FORMAT",
+        choices=FORMATS,
     )
     columns: Names = option(
-        "The online column, then the offline ones, by heading or number from 1.",
+        "The column of what arrives, then the column of what may serve it, such as zone,courier. "
+        "Give headings, or numbers from 1. Several columns may serve.",
+        Group.SIDES,
         metavar="A,B",
         typed_as=str | None,
     )
-    transpose: bool = option("Swap the sides: a matrix's columns arrive.", default=False)
+    transpose: bool = option(
+        "Swap what arrives and what serves it. In a matrix, the columns then arrive.",
+        Group.SIDES,
+        default=False,
+    )
     drop_rows: Names = option(
-        "Rows to leave out of a matrix, or none.", metavar="A,B", typed_as=str | None
+        "The rows of a matrix to leave out, such as totals. Give none to keep them all.",
+        Group.SIDES,
+        metavar="A,B",
+        typed_as=str | None,
     )
     drop_columns: Names = option(
-        "Columns to leave out, or none.", metavar="A,B", typed_as=str | None
+        "The columns to leave out. Give none to keep them all.",
+        Group.SIDES,
+        metavar="A,B",
+        typed_as=str | None,
     )
-    row_labels: bool | None = option("Whether a matrix's first column holds labels.")
-    where: str | None = option("Read only the rows that meet this SQL condition.", metavar="SQL")
+    row_labels: bool | None = option(
+        "Say whether the first column of a matrix holds the names of its rows.", Group.FILE
+    )
+    where: str | None = option(
+        "Read only the rows that meet this SQL condition, such as km <= 3.",
+        Group.SIDES,
+        metavar="SQL",
+    )
     only_if: Names = option(
-        "The true/false column that marks the edges; not:COLUMN, COLUMN=CELL, several with commas "
-        "between, or none.",
+        "A yes/no column that says which pairs are allowed. Also takes not:COLUMN, COLUMN=CELL, "
+        "several with commas between, or none.",
+        Group.SIDES,
         metavar="COLUMN",
         typed_as=list[str] | None,
         parse=",".join,
     )
     value: str | bool | None = option(
-        "Each edge's value: a column, an attribute or a SQL formula; weight for a matrix's cells "
-        "or a format's own weights.",
+        "What a match earns: a column, an attribute or a SQL formula. Give weight for the cells "
+        "of a matrix, or a format's own weights. Without this, every match counts the same.",
+        Group.VALUES,
         metavar="COLUMN|SQL",
         typed_as=str | None,
     )
     cost: str | bool | None = option(
-        "As --value, where lower is better. A match is worth --worth less its cost.",
+        "What a match costs, such as a distance: a column or a SQL formula. A match then earns "
+        "--worth less its cost.",
+        Group.VALUES,
         metavar="COLUMN|SQL",
         typed_as=str | None,
     )
     worth: float | str | None = option(
-        "What a match is worth before its cost.", metavar="AMOUNT|COLUMN", typed_as=str | None
+        "What a match earns before its cost is taken off: a number or a column.",
+        Group.VALUES,
+        metavar="AMOUNT|COLUMN",
+        typed_as=str | None,
     )
-    repeats: str | None = option("The value of an edge that has several rows.", choices=REPEATS)
+    repeats: str | None = option(
+        "How to combine the values of a pair that is listed several times.",
+        Group.VALUES,
+        choices=REPEATS,
+    )
     capacity: int | str | None = option(
-        "The matches that an offline vertex takes.", metavar="N|COLUMN", typed_as=str | None
+        "How many matches each resource can take: a number or a column. Default: 1.",
+        Group.SUPPLY,
+        metavar="N|COLUMN",
+        typed_as=str | None,
     )
     budget: float | str | None = option(
-        "The value that an offline vertex can pay for.",
+        "How much value each resource can pay for, as an advertiser does: a number or a column.",
+        Group.SUPPLY,
         metavar="AMOUNT|COLUMN",
         typed_as=str | None,
     )
     supply: Any = option(
-        "A table of offline labels with capacity or budget, and perhaps value.",
+        "A second table that lists each resource with its capacity or budget, and perhaps a value.",
+        Group.SUPPLY,
         metavar="FILE",
         typed_as=str | None,
     )
     supply_columns: Names = option(
-        "The supply's labels, and any values of its vertices.",
+        "The supply table's column of names, then any column of values.",
+        Group.SUPPLY_FILE,
         metavar="LABEL[,VALUE]",
         typed_as=str | None,
     )
-    supply_where: str | None = option("As --where, for the supply.", metavar="SQL")
-    supply_transpose: bool = option("The supply has a column for each vertex.", default=False)
-    loose_labels: bool = option(_LOOSE, default=False)
-    supply_header: bool | None = option("Whether the supply's first row is a header.")
-    supply_delimiter: str | None = option("As --delimiter, for the supply.")
-    supply_decimal: str | None = option("The supply's decimal mark.", choices=tuple(DECIMAL_MARKS))
-    supply_encoding: str | None = option("The supply's code page.")
-    supply_sheet: str | None = option("The supply's sheet in a workbook.")
-    supply_member: str | None = option("The supply's file in an archive.")
-    decimal: str | None = option("The decimal mark of values.", choices=tuple(DECIMAL_MARKS))
-    list_separator: str | None = option("What divides several labels in one cell, or none.")
-    header: bool | None = option("Whether the first row is not an edge.")
-    comments: bool | None = option("Whether # and % start comments.")
-    delimiter: str | None = option("space, tab, comma, semicolon, pipe, :: or one character.")
-    encoding: str | None = option("The code page, such as cp1251.")
-    sheet: str | None = option("The sheet of a workbook.")
-    member: str | None = option("The file to take from an archive.")
-    ignore_declared: bool = option("Do not hold the file to the counts it states.", default=False)
-    max_vertices: int | None = option("A side. Default: 50 million.")
-    max_edges: int | None = option("Default: 500 million.")
-    max_bytes: int | None = option("Once unpacked. Default: 16 GB.")
-    dry_run: bool = option("Show how it would be read, and store nothing.", default=False)
+    supply_where: str | None = option(
+        "Read only the rows of the supply table that meet this SQL condition.",
+        Group.SUPPLY_FILE,
+        metavar="SQL",
+    )
+    supply_transpose: bool = option(
+        "The supply table has a column for each resource, and not a row.",
+        Group.SUPPLY_FILE,
+        default=False,
+    )
+    loose_labels: bool = option(_LOOSE, Group.SUPPLY_FILE, default=False)
+    supply_header: bool | None = option(
+        "Say whether the first row of the supply table holds headings.", Group.SUPPLY_FILE
+    )
+    supply_delimiter: str | None = option(
+        "What separates the cells of the supply table: comma, semicolon, tab, space, pipe, :: or "
+        "any one character.",
+        Group.SUPPLY_FILE,
+        metavar="MARK",
+    )
+    supply_decimal: str | None = option(
+        "The decimal mark in the supply table, as in 1.5 or 1,5.",
+        Group.SUPPLY_FILE,
+        choices=tuple(DECIMAL_MARKS),
+    )
+    supply_encoding: str | None = option(
+        "The text encoding of the supply table, such as cp1251, if its letters look wrong.",
+        Group.SUPPLY_FILE,
+        metavar="NAME",
+    )
+    supply_sheet: str | None = option(
+        "The sheet to read, if the supply table is an Excel workbook.",
+        Group.SUPPLY_FILE,
+        metavar="NAME",
+    )
+    supply_member: str | None = option(
+        "The file to take, if the supply table is an archive such as a zip.",
+        Group.SUPPLY_FILE,
+        metavar="NAME",
+    )
+    decimal: str | None = option(
+        "The decimal mark in the file, as in 1.5 or 1,5.", Group.FILE, choices=tuple(DECIMAL_MARKS)
+    )
+    list_separator: str | None = option(
+        "What divides several labels in one cell, as the semicolon does in bike;van. Give none if "
+        "each cell is one label.",
+        Group.FILE,
+        metavar="MARK",
+    )
+    header: bool | None = option(
+        "Say whether the first row of the file holds headings.", Group.FILE
+    )
+    comments: bool | None = option(
+        "Say whether lines that start with # or % are comments.", Group.FILE
+    )
+    delimiter: str | None = option(
+        "What separates the cells of the file: comma, semicolon, tab, space, pipe, :: or any one "
+        "character.",
+        Group.FILE,
+        metavar="MARK",
+    )
+    encoding: str | None = option(
+        "The text encoding of the file, such as cp1251, if its letters look wrong.",
+        Group.FILE,
+        metavar="NAME",
+    )
+    sheet: str | None = option(
+        "The sheet to read, if the file is an Excel workbook.", Group.FILE, metavar="NAME"
+    )
+    member: str | None = option(
+        "The file to take, if the file is an archive such as a zip.", Group.FILE, metavar="NAME"
+    )
+    ignore_declared: bool = option(
+        "Read the file even if it does not have the sizes that it states.",
+        Group.FILE,
+        default=False,
+    )
+    max_vertices: int | None = option(
+        "The most vertices on one side. Default: 50 million.", Group.LIMITS, metavar="N"
+    )
+    max_edges: int | None = option(
+        "The most pairs. Default: 500 million.", Group.LIMITS, metavar="N"
+    )
+    max_bytes: int | None = option(
+        "The largest size of the file in bytes, once unpacked. Default: 16 GB.",
+        Group.LIMITS,
+        metavar="N",
+    )
+    dry_run: bool = option(
+        "Show how the file would be read, and store nothing.", Group.STORING, default=False
+    )
     flag_prefix: str = ""  # with which the flags of a log, rates or a supply start
     clock: LogClock = LogClock()  # noqa: RUF009 (immutable)
 
@@ -261,50 +377,117 @@ class ArrivalFileOptions:
     """What settles how a log or a table of rates is read."""
 
     where: str | None = option(
-        "Read only the rows of the log or rates that meet this SQL condition.",
+        "Use only the rows of the log or the rates that meet this SQL condition.",
+        Group.ARRIVALS,
         metavar="SQL",
         spellings=("--where", "--log-where", "--rates-where"),
     )
-    loose_labels: bool | None = option(_LOOSE)
+    loose_labels: bool | None = option(_LOOSE, Group.LOG_FILE)
     timezone: str | None = option(
-        "Cut periods by this zone's clock, such as America/New_York.", metavar="ZONE"
+        "The time zone that your days follow, such as America/New_York.",
+        Group.TIMES,
+        metavar="ZONE",
     )
-    day_starts: str | None = option("When a day begins. Default: 00:00.", metavar="HH:MM")
+    day_starts: str | None = option(
+        "When a day begins, such as 04:00 if you work past midnight. Default: 00:00.",
+        Group.TIMES,
+        metavar="HH:MM",
+    )
     business_dates: bool | None = option(
-        "Whether the log's dates name the business day, so that 01:00 comes after 23:00."
+        "Say whether the log's dates name the working day, so that 01:00 comes after 23:00 of the "
+        "same date.",
+        Group.TIMES,
     )
     log_timezone: str | None = option(
-        "The zone of the log's times, where they name none. Default: --timezone.", metavar="ZONE"
+        "The time zone that the log's times are written in, if they name none. Default: the same "
+        "as --timezone.",
+        Group.TIMES,
+        metavar="ZONE",
     )
     log_columns: Names = option(
-        "The log's columns. TIME may be several columns, or none.",
+        "The log's column that says what arrived, then the one that says when, such as "
+        "zone,created_at. The time may be several columns, or none.",
+        Group.LOG_FILE,
         metavar="TYPE[,TIME]",
         typed_as=str | None,
     )
     log_count: str | None = option(
-        "The arrivals in a row: a column, a SQL formula, or none.", metavar="COLUMN|SQL"
+        "How many arrivals a row of the log stands for: a column, a SQL formula, or none for one "
+        "each.",
+        Group.LOG_FILE,
+        metavar="COLUMN|SQL",
     )
     log_time_format: str | None = option(
-        "day-first, month-first, year-first, or a pattern such as '%d.%m.%Y'.", metavar="FORMAT"
+        "How the log's dates are written: day-first, month-first, year-first, or a pattern such "
+        "as '%d.%m.%Y'.",
+        Group.LOG_FILE,
+        metavar="FORMAT",
     )
-    log_header: bool | None = option("Whether the log's first row is a header.")
-    log_delimiter: str | None = option("As --delimiter of ingest.")
-    log_decimal: str | None = option("The log's decimal mark.", choices=tuple(DECIMAL_MARKS))
-    log_encoding: str | None = option("The log's code page, such as cp1251.")
-    log_sheet: str | None = option("The log's sheet in a workbook.")
-    log_member: str | None = option("The log's file in an archive.")
+    log_header: bool | None = option(
+        "Say whether the first row of the log holds headings.", Group.LOG_FILE
+    )
+    log_delimiter: str | None = option(
+        "What separates the cells of the log: comma, semicolon, tab, space, pipe, :: or any one "
+        "character.",
+        Group.LOG_FILE,
+        metavar="MARK",
+    )
+    log_decimal: str | None = option(
+        "The decimal mark in the log, as in 1.5 or 1,5.",
+        Group.LOG_FILE,
+        choices=tuple(DECIMAL_MARKS),
+    )
+    log_encoding: str | None = option(
+        "The text encoding of the log, such as cp1251, if its letters look wrong.",
+        Group.LOG_FILE,
+        metavar="NAME",
+    )
+    log_sheet: str | None = option(
+        "The sheet to read, if the log is an Excel workbook.", Group.LOG_FILE, metavar="NAME"
+    )
+    log_member: str | None = option(
+        "The file to take, if the log is an archive such as a zip.", Group.LOG_FILE, metavar="NAME"
+    )
     rates_columns: Names = option(
-        "The columns of the rates. RATE may be a SQL formula.",
+        "The column that says what arrives, then the one that says how many, such as zone,orders. "
+        "The second may be a SQL formula.",
+        Group.RATES_FILE,
         metavar="TYPE,RATE",
         typed_as=str | None,
     )
-    rates_transpose: bool | None = option("Whether the rates have a column for each type.")
-    rates_header: bool | None = option("Whether the first row of the rates is a header.")
-    rates_delimiter: str | None = option("As --delimiter of ingest.")
-    rates_decimal: str | None = option("The rates' decimal mark.", choices=tuple(DECIMAL_MARKS))
-    rates_encoding: str | None = option("The code page of the rates.")
-    rates_sheet: str | None = option("The sheet of the rates in a workbook.")
-    rates_member: str | None = option("The file of the rates in an archive.")
+    rates_transpose: bool | None = option(
+        "Say whether the table of rates has a column for each kind of arrival, and not a row.",
+        Group.RATES_FILE,
+    )
+    rates_header: bool | None = option(
+        "Say whether the first row of the table of rates holds headings.", Group.RATES_FILE
+    )
+    rates_delimiter: str | None = option(
+        "What separates the cells of the table of rates: comma, semicolon, tab, space, pipe, :: "
+        "or any one character.",
+        Group.RATES_FILE,
+        metavar="MARK",
+    )
+    rates_decimal: str | None = option(
+        "The decimal mark in the table of rates, as in 1.5 or 1,5.",
+        Group.RATES_FILE,
+        choices=tuple(DECIMAL_MARKS),
+    )
+    rates_encoding: str | None = option(
+        "The text encoding of the table of rates, such as cp1251, if its letters look wrong.",
+        Group.RATES_FILE,
+        metavar="NAME",
+    )
+    rates_sheet: str | None = option(
+        "The sheet to read, if the table of rates is an Excel workbook.",
+        Group.RATES_FILE,
+        metavar="NAME",
+    )
+    rates_member: str | None = option(
+        "The file to take, if the table of rates is an archive such as a zip.",
+        Group.RATES_FILE,
+        metavar="NAME",
+    )
 
     def __post_init__(self) -> None:
         _tidy(self)

@@ -18,7 +18,7 @@ from matchbench.ingest.supply import with_supply
 from matchbench.store import graphs
 from matchbench.store.database import Database
 from matchbench.store.records import Origin
-from matchbench.support.errors import MatchbenchError
+from matchbench.support.errors import MatchbenchError, as_typed
 
 log = logging.getLogger("matchbench")
 
@@ -39,7 +39,10 @@ def ingest_all(
     if name is None and not all(map(sources.is_path, files)):
         raise MatchbenchError("A data frame needs a name to be stored under.")
     if name is not None and len(files) > 1:
-        raise MatchbenchError(f"--name fits one graph, but there are {len(files)} files.")
+        raise MatchbenchError(
+            f"--name fits one graph, but there are {len(files)} files. If they are a table of "
+            "requests and a table of who serves them, start with `matchbench init`."
+        )
     summaries: list[Summary] = []
     errors = []
     for file in files:
@@ -71,7 +74,7 @@ def ingest(
     else:
         summary = add(db, name, reading.graph, origin, replace)
     for note in reading.notes:
-        log.info("%s: %s", name, note)
+        log.info("%s: %s", as_typed(name), note)
     return summary
 
 

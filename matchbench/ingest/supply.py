@@ -32,6 +32,7 @@ from matchbench.ingest.tables.vocabulary import QUALIFIERS
 from matchbench.support.arrays import Floats
 from matchbench.support.errors import MatchbenchError, errors_about, quoted
 from matchbench.support.faces import for_shell
+from matchbench.support.phrases import counted
 
 _AMOUNTS = Role.CAPACITY, Role.BUDGET, Role.VALUE
 _PER_MATCH = frozenset("per match in usd eur gbp".split())  # which leave `value` its meaning
@@ -43,9 +44,9 @@ def with_supply(
     """Give a graph the amounts that flags name, in its own file `raw` or in a supply's table."""
     stated: dict[str, Mapping[str, float]] = dict([raw.rooms] if raw and raw.rooms else [])
     money, causes = raw.currencies if raw else [], list[str]()
+    headings = raw.headings if raw else None
     if options.supply is not None:
-        heading = raw.headings[1] if raw and raw.headings else None
-        stated, own_money, causes = _from_table(graph, options, notes, heading)
+        stated, own_money, causes = _from_table(graph, options, notes, headings)
         money = currencies(f"1 {each}" for each in [*money, *own_money])
     if len(money) > 1:
         notes.append(
@@ -62,7 +63,11 @@ def with_supply(
         raise MatchbenchError(
             f"it has no column of that name. Give --{kind} a number, or pass --supply."
         )
-    amounts = {kind: _for_each_vertex(graph, kind, given, causes) for kind, given in stated.items()}
+    _, offline = joins.side_names(headings)
+    amounts = {
+        kind: _for_each_vertex(graph, kind, given, causes, offline)
+        for kind, given in stated.items()
+    }
     if "value" in amounts:
         amounts["value"] = amounts["value"][graph.indices] * (
             1 if graph.values is None else graph.values
@@ -74,38 +79,38 @@ def with_supply(
 
 
 def _for_each_vertex(
-    graph: TypeGraph, kind: str, given: Mapping[str, float], causes: list[str]
+    graph: TypeGraph, kind: str, given: Mapping[str, float], causes: list[str], side: str
 ) -> Floats:
     """Put amounts in the order of the offline vertices. One without edges needs no amount."""
     amounts = np.array([given.get(label, np.nan) for label in graph.offline_labels])
     if (missing := np.flatnonzero(np.isnan(amounts) & (graph.offline_degrees > 0))).size:
         raise MatchbenchError(
-            f"{len(missing):,} offline vertices have no {kind}, such as "
+            f"there is no {kind} for {len(missing):,} of the {side}, such as "
             f"{quoted(graph.offline_labels[missing[0]])}. "
-            + " ".join(causes or ["Give each one; 0 takes it out of play."])
+            + " ".join(causes or [f"Give each a {kind}, or 0 if it should get no match."])
         )
     return np.nan_to_num(amounts)
 
 
 def _from_table(
-    graph: TypeGraph, options: ReadOptions, notes: list[str], heading: str | None
+    graph: TypeGraph, options: ReadOptions, notes: list[str], sides: tuple[str, str] | None
 ) -> tuple[dict[str, Mapping[str, float]], list[str], list[str]]:
     """Return a supply's amounts by kind, their currencies, and why any labels failed to join."""
     source, known = options.supply, known_labels(graph.offline_labels, options.loose_labels)
     name = sources.shown(os.fspath(source)) if sources.is_path(source) else "The supply"
-    own = for_table("supply", options)
+    own, (online, offline) = for_table("supply", options), joins.side_names(sides)
     # Unless told otherwise, it shares with the graph's file what their maker's spreadsheet decides.
     own = replace(
         own, encoding=own.encoding or options.encoding, decimal=own.decimal or options.decimal
     )
-    headings, said = [heading or "", *map(str, _AMOUNTS)], list[str]()
+    headings, said = [sides[1] if sides else "", *map(str, _AMOUNTS)], list[str]()
     with errors_about(name), open_table(source, own, said, known, headings) as table:
         joins.check_upright(table, known)
         if not table.layout.body:
             raise MatchbenchError("it has no rows.")
         roles = _named_roles(table, options)
         if not roles[Role.OFFLINE]:
-            roles.assign(Role.OFFLINE, _labels(roles, known, heading, graph))
+            roles.assign(Role.OFFLINE, _labels(roles, known, sides, graph))
         _check_amounts(roles)
         [label] = roles[Role.OFFLINE]
         mentioned = known.positions(label.coded.values) if own.where else np.zeros(0, np.int32)
@@ -113,13 +118,13 @@ def _from_table(
         table.load(roles.used)
         cells = label.coded
         owners = known.positions(cells.values)[cells.codes]
-        value = "value" if graph.values is None else "value, which multiplies those of its edges"
-        said += [roles.account({Role.VALUE: value}), *roles.notes]
-        causes = joins.causes(cells.values, known, graph.online_labels, "types")
+        value = "value" if graph.values is None else "value, which multiplies those of its pairs"
+        said += [roles.account({Role.OFFLINE: "name", Role.VALUE: value}), *roles.notes]
+        causes = joins.causes(cells.values, known, graph.online_labels, online)
         if (strangers := np.flatnonzero((owners < 0) & cells.where(bool))).size:
             said.append(
-                f"Left out {len(strangers):,} rows whose labels are no offline vertices of "
-                f"the graph, such as {quoted(cells.values[cells.codes[strangers[0]]])}."
+                f"Left out {counted(len(strangers), 'row')} whose label is not among the graph's "
+                f"{offline}, such as {quoted(cells.values[cells.codes[strangers[0]]])}."
             )
         notes += [f"{name}: {note}" for note in said]
         stated: dict[str, Mapping[str, float]] = {
@@ -129,7 +134,9 @@ def _from_table(
         # A vertex whose rows were all left out is out of play.
         idle = {graph.offline_labels[at]: 0.0 for at in np.setdiff1d(mentioned, owners) if at >= 0}
         if idle:
-            notes.append(f"{name}: {len(idle):,} vertices have no row left, and so take no match.")
+            notes.append(
+                f"{name}: {len(idle):,} of the {offline} have no row left, and so take no match."
+            )
         stated = {kind: {**idle, **amounts} for kind, amounts in stated.items()}
         money = roles[Role.BUDGET] + roles[Role.VALUE]
         return stated, joins.table_currencies(table, money) if money else [], causes
@@ -159,8 +166,8 @@ def _check_amounts(roles: ColumnRoles) -> None:
         if "value" in words(column):
             flag = setting(roles.table, "columns", *roles[Role.OFFLINE], column)
             roles.notes.append(
-                f"{column.name} is not used. If it is what a match with each vertex is worth, pass "
-                f"{flag}, which multiplies the values of the vertex's edges by it."
+                f"{column.name} is not used. If it is what a match with that row is worth, pass "
+                f"{flag}, which multiplies the values of its pairs by it."
             )
     if not any(map(roles.one, _AMOUNTS)):
         numbers = [column for column in roles.unused if all(map(is_amount, column.filled))]
@@ -191,10 +198,11 @@ def _assign_room(roles: ColumnRoles, is_needed: bool) -> None:
 
 
 def _labels(
-    roles: ColumnRoles, known: KnownLabels, heading: str | None, graph: TypeGraph
+    roles: ColumnRoles, known: KnownLabels, sides: tuple[str, str] | None, graph: TypeGraph
 ) -> Column:
     """Find the column that names the most offline vertices."""
     columns = [column for column in roles.table.columns if column not in roles.used]
+    heading, (online, offline) = sides and sides[1], joins.side_names(sides)
     named: dict[Column, Any] = {
         c: set(known.positions(c.coded.values).tolist()) - {-1} for c in columns
     }
@@ -204,11 +212,11 @@ def _labels(
     best = [c for c in best if c.heading] or best
     if not most:
         cells = [cell for column in columns for cell in column.sample]
-        causes = joins.causes(cells, known, graph.online_labels, "types")
+        causes = joins.causes(cells, known, graph.online_labels, online)
         raise MatchbenchError(
-            " ".join(["none of its columns holds the graph's offline labels.", *causes])
+            " ".join([f"none of its columns holds the graph's {offline}.", *causes])
         )
     if any(column.sample != best[0].sample for column in best):
         readings = [(setting(c.table, "columns", c), glimpse(c)) for c in best]
-        raise ambiguous(f"{names(best)} may each name the vertices.", readings)
+        raise ambiguous(f"which of {names(best)} holds the graph's {offline}?", readings)
     return best[0]

@@ -8,17 +8,40 @@ import functools
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from enum import StrEnum
 from typing import Any, TypeVar
 
 Options = TypeVar("Options")
 Result = TypeVar("Result")
 
 
+class Group(StrEnum):
+    """The headings under which options are listed, in this order."""
+
+    COMPARING = "What to run"
+    SEARCH = "What to search"
+    ARRIVALS = "What arrives"
+    STORING = "Storing"
+    SIDES = "What is matched to what"
+    VALUES = "What a match is worth"
+    SUPPLY = "Capacities and budgets"
+    VERDICT = "The verdict"
+    REPORT = "What to show"
+    LOOK = "How it looks"
+    TIMES = "Days and time zones"
+    FILE = "Reading the file, where a guess is wrong"
+    SUPPLY_FILE = "Reading the supply table, where a guess is wrong"
+    LOG_FILE = "Reading the log, where a guess is wrong"
+    RATES_FILE = "Reading the rates, where a guess is wrong"
+    LIMITS = "Speed and limits"
+
+
 @dataclass(frozen=True)
 class Flag:
     """How an option appears on the command line."""
 
-    help: str
+    help: str  # in whole sentences, since the app and the Python reference show it too
+    group: Group | None = None
     metavar: str | None = None
     choices: tuple[str, ...] = ()
     spellings: tuple[str, ...] = ()  # where `--field-name` is not the only one
@@ -34,9 +57,9 @@ class Declared:
     flag: Flag
 
 
-def option(help: str, *, default: Any = None, **appearance: Any) -> Any:
+def option(help: str, group: Group | None = None, *, default: Any = None, **appearance: Any) -> Any:
     """Declare a field as an option; `appearance` holds the other attributes of its `Flag`."""
-    return field(default=default, metadata={"flag": Flag(help, **appearance)})
+    return field(default=default, metadata={"flag": Flag(help, group, **appearance)})
 
 
 def declared(options: type) -> Iterator[Declared]:

@@ -51,6 +51,31 @@ def period_word(window: str | None) -> str:
     return _PERIODS.get(str(window).replace(" ", ""), "period")
 
 
+def periods(count: int, window: str | int | None) -> str:
+    """Write "28 days" or "28 periods of 6h"."""
+    word = period_word(str(window))
+    if word != "period":
+        return counted(count, word)
+    size = counted(int(str(window)), "arrival") if str(window).isdigit() else window
+    return f"{counted(count, word)} of {size}"
+
+
+def back_test_plan(learned: int, count: int, window: str | int | None) -> str:
+    """Say which of a back-test's periods are only learned from, and which are replayed."""
+    word = period_word(str(window))
+    if not learned:
+        return f"Each {word} is replayed, with no forecast."
+
+    def span(first: int, last: int) -> str:
+        name = word.capitalize()
+        return f"{name} {last:,} is" if first == last else f"{name}s {first:,} to {last:,} are"
+
+    return (
+        f"{span(1, learned)} only used for learning. {span(learned + 1, count)} replayed, "
+        f"{'each ' if count > learned + 1 else ''}with a forecast from the {word}s before it."
+    )
+
+
 def length(seconds: float) -> str:
     """Write a length of time in the unit that suits it."""
     for unit, size in ("days", 86_400), ("h", 3600), ("min", 60):

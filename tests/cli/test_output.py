@@ -15,7 +15,7 @@ def printed(line):
 
 @pytest.mark.parametrize("line", ["algorithms", "families", "ingest g.csv"])
 def test_listings_fit_80_columns(line):
-    write("g.csv", "user,item\na,x\nb,y\n")
+    write("g.csv", "a,x\na,y\nb,y\n")
     assert "name" in printed(line)
 
 

@@ -79,7 +79,7 @@ def test_hiding_the_future_makes_a_plugin_score_honestly_and_is_kept_with_the_ru
     assert peeking["graph_hash"].tolist() == honest["graph_hash"].tolist()
     assert honest["value"].mean() / 20 < 0.8 < peeking["value"].mean() / 20
     assert matchbench.matching(2, "rarest")["value"].sum() == honest["value"].iloc[0]
-    assert "With a clock" in cli.error("run", "ut", "-p", "load=1", "--hide-future")
+    assert "nothing to hide" in cli.error("run", "ut", "-p", "load=1", "--hide-future")
 
 
 def test_a_report_shows_the_users_names_and_docstring(cli, svg_only):

@@ -237,7 +237,7 @@ def test_the_header_of_joined_files_is_no_edge():
 @pytest.mark.parametrize(
     ("text", "options", "note"),
     [
-        ("user,item / North,x / north,y", {}, "'North' and 'north' in 'user' as two vertices"),
+        ("user,item / North,x / north,y", {}, "'North' and 'north' in 'user' as two different"),
         ("user,item / a,x / b,#REF!", {}, "'#REF!' in 'item' as a label"),
         ("user,item / a,x / ,y / b,x / ,z", {}, "stands for the label above it"),
         ("user,item / a,x / a,x", {"repeats": "sum"}, "--repeats does nothing"),

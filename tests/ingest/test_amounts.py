@@ -95,7 +95,7 @@ def test_a_supply_table_whose_values_multiply_the_edges(supply):
     found = read(BIDS, value="bid", columns="1,2", supply=str(write("supply.csv", supply)))
     assert found.graph.budgets.tolist() == [3, 1200.5]
     assert valued(found.graph)["hats", "bob"] == 2.5
-    assert any("Left out 1 rows" in note and "'zed'" in note for note in found.notes)
+    assert any("Left out 1 row " in note and "'zed'" in note for note in found.notes)
 
 
 @pytest.mark.parametrize(
@@ -103,11 +103,11 @@ def test_a_supply_table_whose_values_multiply_the_edges(supply):
     [
         ("u,i,v\na,x,1\nb,x,-2\n", {}, "line 3: a value is a number of at least 0, not '-2'"),
         ("u,i,v\na,x,1\nb,x,inf\n", {}, "line 3: a value is a number"),
-        ("u,i,v\na,x,1\nb,x,\n", {}, "line 3: the edge has no value"),
+        ("u,i,v\na,x,1\nb,x,\n", {}, "line 3: there is no value in 'v'"),
         ("u,i,v\na,x,1\nb,x,1\na,x,2\n", {}, "from 'a' to 'x' is given with the values 1 and 2"),
         ("u;i;v\na;x;1,200\nb;x;3\n", {}, "Pass --decimal point"),
         ("u,i,v,b\na,x,1,5\nb,x,1,6\n", {"budget": "b"}, "line 3: 'x' has the budget 6 here"),
-        ("u,i,v,b\na,x,1,5\nb,y,1,\n", {"budget": "b"}, "1 offline vertices have no budget"),
+        ("u,i,v,b\na,x,1,5\nb,y,1,\n", {"budget": "b"}, "no budget for 1 of the 'i' labels"),
         ("u,i,v,b\na,x,1,1.5\n", {"capacity": "b"}, "line 2: a capacity is a whole number"),
         ("u,i,v\na,x,1\n", {"capacity": "-1"}, "at least 0"),
         ("u,i,v\na,x,1\n", {"capacity": 1, "budget": 1}, "not both"),
@@ -197,7 +197,7 @@ def test_the_advice_on_a_supply_works_and_formats_without_weights_say_so():
     assert read("u,i\na,x\n", header=True, supply=supply, capacity="seats").graph.capacities == [4]
     with pytest.raises(MatchbenchError, match="no weights"):
         read("p edge 2 1\ne 1 2\n", value="weight")
-    with pytest.raises(MatchbenchError, match="from '1' to '2' has -1"):
+    with pytest.raises(MatchbenchError, match="'1' and '2' has -1"):
         read("p edge 2 1\ne 1 2 -1\n", value="weight")
 
 

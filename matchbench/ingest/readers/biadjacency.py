@@ -229,13 +229,16 @@ def _kept(
     margins = [] if NONE in given else _margins(grid, axis, rest)
     for label in (labels[at] for at in margins):
         if TOTAL.fullmatch(label) or not (kind := _kind_of_room(label)):
-            notes.append(f"Left out the {axis} {label!r}, as totals. --drop-{axis}s none keeps it.")
-        else:
-            swap = "" if holds_room else ", with the sides swapped by --transpose,"
             notes.append(
-                f"Left out the {axis} {label!r}, which names no vertex. "
-                f"--{kind} {for_shell(label)}{swap} takes each {kind} from it, and "
-                f"--drop-{axis}s none keeps it as a vertex."
+                f"Left out the {axis} {label!r}, which holds totals. To keep it, pass "
+                f"--drop-{axis}s none."
+            )
+        else:
+            swap = "" if holds_room else ", with the sides swapped by --transpose"
+            notes.append(
+                f"Left out the {axis} {label!r}, which seems to hold amounts. To take each {kind} "
+                f"from it, pass --{kind} {for_shell(label)}{swap}. To match it like the others, "
+                f"pass --drop-{axis}s none."
             )
     if not (rest := [at for at in rest if at not in margins]):
         raise MatchbenchError(f"no {axis} of the matrix is left.")
@@ -243,7 +246,7 @@ def _kept(
     if doubtful := [at for at in doubtful if not all(map(is_binary, grid.cells(axis, at)))]:
         names = [labels[at] for at in doubtful]
         notes.append(
-            f"Read the {axis} {names[0]!r} as a vertex. If it is none, pass "
+            f"Read the {axis} {names[0]!r} as one to be matched. To leave it out, pass "
             f"--drop-{axis}s {for_shell(joined([*given, *names]) or '')}."
         )
     return rest
@@ -285,10 +288,10 @@ def _not_a_number(grid: _Grid, row: int, column: int) -> MatchbenchError:
         cells = grid.cells(axis, at)
         return 2 * sum(not is_value(cell) for cell in cells) > len(cells)
 
-    advice = "Correct it, or blank it if it stands for no edge"
+    advice = "Correct it, or blank it if it stands for no match"
     is_column, is_row = is_text("column", column), is_text("row", row)
     if is_column and is_row and len(grid.labels["column"]) > 1:
-        advice = "Write each cell as a number with no unit, or as x for an edge"
+        advice = "Write each cell as a number with no unit, or as x where a match is allowed"
     elif is_row and row == 0 and len(set(grid.labels["column"])) < len(grid.labels["column"]):
         advice = _TWO_HEADERS
     else:

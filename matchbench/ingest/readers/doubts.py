@@ -21,8 +21,8 @@ def doubtful_labels(column: Column, labels: list[str]) -> list[str]:
         first = spellings.setdefault(label.casefold(), label)
         if first != label and len(label) > 2:
             notes.append(
-                f"Read {first!r} and {label!r} in {column.name} as two vertices. If they are one, "
-                "spell them alike."
+                f"Read {first!r} and {label!r} in {column.name} as two different labels. If they "
+                "are the same, spell them alike."
             )
             break
     return notes
@@ -35,17 +35,17 @@ def doubtful_rows(online: Column, offline: Column, is_edge: Bools) -> list[str]:
         label = online.coded.values[online.coded.codes[-1]]
         if TOTAL.fullmatch(label):
             flag = table.options.where_also(f"{online.sql} <> '{label}'")
-            notes.append(f"Read the last row, {label!r}, as an edge. If it is none, pass {flag}.")
+            notes.append(f"Read the last row, {label!r}, as a pair. To leave it out, pass {flag}.")
     pairs = list(zip(online.sample, offline.sample, strict=True))
     if table.layout.header is None and table.options.header is None and _is_repeated_header(pairs):
         notes.append(
-            "Read the first row as an edge. If it is a header that comes again, as in files that "
+            "Read the first row as a pair. If it is a header that comes again, as in files that "
             "were joined, pass --header."
         )
     if pairs and pairs[0][0] and 3 * sum(not a and bool(b) for a, b in pairs) >= len(pairs):
         notes.append(
             f"If a blank in {online.name} stands for the label above it, as in a pivot table, "
-            "fill it in: those rows give no edges."
+            "fill it in: those rows give no pairs."
         )
     return notes
 

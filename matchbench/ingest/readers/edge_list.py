@@ -8,7 +8,7 @@ import numpy as np
 from matchbench.ingest.joins import table_currencies
 from matchbench.ingest.options import listed
 from matchbench.ingest.readers import exported
-from matchbench.ingest.readers.raw_graph import RawGraph
+from matchbench.ingest.readers.raw_graph import SEPARATE_LABELS, RawGraph
 from matchbench.ingest.readers.size_lines import apply_declaration, take_size_line
 from matchbench.ingest.readers.table_edges import table_entries
 from matchbench.ingest.roles.column_roles import ColumnRoles, Role, names
@@ -33,7 +33,9 @@ def read(table: InputTable) -> RawGraph:
         _check_for_rows(table)
     layout.least_columns = max(layout.least_columns, 0 if table.sheet.named_columns else 2)
     if len(table.columns) < 2:
-        raise MatchbenchError("an edge needs two columns, and it has one.")
+        raise MatchbenchError(
+            "it has one column, and a pair needs two columns: what arrives, and what may serve it."
+        )
     if listed(options.drop_rows):
         raise MatchbenchError("--drop-rows is for a matrix. Pick the rows of a list with --where.")
     if layout.maybe_header:
@@ -110,10 +112,14 @@ def _check_for_rows(table: InputTable) -> None:
 
 def _account(roles: ColumnRoles) -> str:
     options = roles.table.options
-    value = "cost" if options.cost else "value" if options.value else "weight, which is not used"
+    value = "cost" if options.cost else "value" if options.value else ""
     rest = roles.account({Role.TYPE: "", Role.OFFLINE: "", Role.VALUE: value})
     online, offline = names(roles[Role.TYPE]), names(roles[Role.OFFLINE])
-    return f"Each {online} that arrives is assigned to one {offline}. {rest}".strip()
+    is_guess = options.columns is None and not options.transpose
+    swap = f"If {offline} is what arrives, pass --transpose." if is_guess else ""
+    return " ".join(
+        filter(None, [f"Each {online} that arrives is assigned to one {offline}.", rest, swap])
+    )
 
 
 def raw_graph_of(entries: Entries, name: str) -> RawGraph:
@@ -176,7 +182,7 @@ def two_sided(entries: Entries, headings: tuple[str, str] | None, comments: str)
     is_tail[entries.tails] = is_head[entries.heads] = True
     shared = np.flatnonzero(is_tail & is_head)
     if not shared.size:
-        return "its two columns share no label"
+        return SEPARATE_LABELS
     if re.search(r"(?<!non-)(?<!not )\b(bipartite|two-mode)\b", comments):
         return "a comment says so"
     if headings is None:

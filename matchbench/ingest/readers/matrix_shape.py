@@ -174,7 +174,7 @@ def is_named_in_vain(table: InputTable) -> bool:
     raise MatchbenchError(
         "it looks like a matrix, and --columns would take its cells for labels. In place of "
         "--columns pass --input-format biadjacency, with --transpose if its columns arrive. If it "
-        "has an edge in each row, add --input-format edge-list."
+        "has a pair in each row, add --input-format edge-list."
     )
 
 
@@ -188,9 +188,9 @@ def matrix_or_edges(has_numbers_first: bool, flags: str = "") -> MatchbenchError
             f"{matrix} --no-row-labels": "a matrix, whose rows arrive and have no names",
         }
     readings |= {f"{each} --transpose": "the same, but its columns arrive" for each in readings}
-    readings["--input-format edge-list"] = "an edge in each row"
+    readings["--input-format edge-list"] = "a pair in each row"
     readings["--input-format edge-list --transpose"] = "the same, with the sides swapped"
-    return ambiguous("it may be a matrix, or a list of edges with more columns.", readings.items())
+    return ambiguous("it may be a matrix, or a list of pairs with more columns.", readings.items())
 
 
 def is_value(cell: str) -> bool:

@@ -9,6 +9,8 @@ import numpy as np
 from matchbench.ingest.options import ReadOptions
 from matchbench.support.arrays import Floats, Ints
 
+SEPARATE_LABELS = "its two columns share no label"  # the usual reason to see two sides
+
 
 @dataclass(kw_only=True)
 class RawGraph:

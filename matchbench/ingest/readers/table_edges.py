@@ -19,6 +19,7 @@ from matchbench.ingest.tables.table import Coded, Column, InputTable
 from matchbench.ingest.tables.vocabulary import TOTAL, is_number, is_zero
 from matchbench.support.arrays import Bools, Floats, Ints, Longs
 from matchbench.support.errors import MatchbenchError, at_line, quoted
+from matchbench.support.phrases import counted
 
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[#%]\s.*")
 
@@ -42,7 +43,7 @@ def table_entries(roles: ColumnRoles, notes: list[str]) -> Entries:
         if (online_rows := sides[0][0]) is not None:
             if rows is not None:
                 raise MatchbenchError(
-                    "both of its ends hold lists. Pass --list-separator none if they are labels."
+                    "both of its columns hold lists. Pass --list-separator none if they are labels."
                 )
             rows, second = online_rows, second[online_rows]
         elif rows is not None:
@@ -69,7 +70,10 @@ def table_entries(roles: ColumnRoles, notes: list[str]) -> Entries:
     for role in filter(roles.one, (Role.CAPACITY, Role.BUDGET)):
         side = 0 if table.options.transpose else 1
         if (side and len(offline) > 1) or sides[side][0] is not None:
-            raise MatchbenchError(f"a {role} column needs one offline vertex a row. Use --supply.")
+            raise MatchbenchError(
+                f"a row names several labels, so it is not clear whose {role} is in "
+                f"{roles[role][0].name}. Put them in a table of their own, and pass it as --supply."
+            )
         entries.rooms = str(role), amounts_by_label(roles[role][0], str(role), ends[side], labels)
     if (weight := roles.one(Role.VALUE)) is not None:
         if table.options.value_name:
@@ -89,8 +93,8 @@ def _amounts(column: Column, kind: str, rows: Longs) -> Floats:
         flag = column.table.options.where_also(f"{column.sql} IS NOT NULL")
         raise column.error_in(
             int(rows[blank.argmax()]),
-            f"the edge has no {kind} in {column.name}; in all, {blank.sum():,} rows have none. "
-            f"Fill them in, or pass {flag}.",
+            f"there is no {kind} in {column.name}, which is blank in "
+            f"{counted(int(blank.sum()), 'row')}. Fill in the blanks, or pass {flag}.",
         )
     return values
 
@@ -154,5 +158,6 @@ def _account_for_blanks(table: InputTable, blank: Bools, notes: list[str]) -> No
                     )
     first = table.place(int(rows[0]))
     notes.append(
-        f"Skipped {len(rows):,} rows with a blank cell, the first at {first}. Their vertices stay."
+        f"Skipped {counted(len(rows), 'row')} with a blank cell, the first at {first}. Such a row "
+        "gives no pair, but a label in its other cell is kept."
     )

@@ -56,7 +56,7 @@ def assign_rate_roles(
         found = [column for column in found if column.is_key] or found
         if len(found) > 1 and (table.layout.header or found[0].position or len(table.columns) > 2):
             pairs = [(a, b) for a in found[:3] for b in _rate_columns(table.columns, a)[:2]]
-            raise _which_rates(f"{names(found)} may each hold the types.", pairs)
+            raise _which_rates(f"which of {names(found)} says what arrives?", pairs)
         label = found[0]
     roles.assign(Role.TYPE, label)
     rate = rate or _rate_columns(table.columns, label)
@@ -66,7 +66,7 @@ def assign_rate_roles(
             f"{table.options.flag('columns')} TYPE,RATE, or pass {table.options.flag('delimiter')}."
         )
     if len(rate) > 1:
-        raise _which_rates(f"{names(rate)} may each hold the rates.", [(label, c) for c in rate])
+        raise _which_rates(f"which of {names(rate)} holds the rates?", [(label, c) for c in rate])
     roles.assign(Role.VALUE, *rate)
 
 
@@ -107,7 +107,7 @@ def log_type(table: InputTable, known: KnownLabels, headings: Sequence[str]) -> 
     if len(found) == 1:
         return found[0]
     raise ambiguous(
-        f"{names(found)} may each hold the types that arrived.",
+        f"which of {names(found)} says what arrived?",
         [(setting(table, "columns", column), glimpse(column)) for column in found],
     )
 

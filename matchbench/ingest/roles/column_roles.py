@@ -64,10 +64,9 @@ class ColumnRoles:
         """Say how each column was read. `words` rename a role, or leave it out if they are ""."""
         shown = [role for role in Role if self[role] and words.get(role) != ""]
         parts = [f"{names(self[role])} as the {words.get(role, role)}" for role in shown]
-        sentences = [f"Read {'; '.join(parts)}."] if parts else []
-        return " ".join(
-            [*sentences, f"Left out {names(self.unused)}."] if self.unused else sentences
-        )
+        sentences = [f"Read {', and '.join(parts)}."] if parts else []
+        sentences += [f"Left out {names(self.unused)}."] if self.unused else []
+        return " ".join(sentences)
 
     def as_json(self) -> list[dict[str, Any]]:
         role_of = {

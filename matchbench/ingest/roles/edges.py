@@ -23,6 +23,7 @@ from matchbench.ingest.tables.table import Column, InputTable
 from matchbench.ingest.tables.vocabulary import heading_word, is_number
 from matchbench.support.errors import MatchbenchError
 
+_QUESTION = "Which column holds what arrives, and which what it is assigned to?"
 _WEIGHTS = frozenset(
     "weight value count rating score cost capacity frequency bid price fare revenue profit reward "
     "payoff utility".split()
@@ -64,7 +65,7 @@ def _sides(table: InputTable, taken: Collection[Column], notes: list[str]) -> li
     if len(columns) < 2:
         columns = [column for column in free if column.heading != ""][:2]
     if len(columns) < 2:
-        raise MatchbenchError("an edge needs two columns of labels, besides any of amounts.")
+        raise MatchbenchError("a pair needs two columns of labels, besides any of amounts.")
     if len(columns) == 2:
         return _by_direction(columns) or columns
     possible = [c for c in columns if evidence.may_hold_labels(c) or evidence.is_zero_or_one(c)]
@@ -86,7 +87,7 @@ def _sides(table: InputTable, taken: Collection[Column], notes: list[str]) -> li
         if len(sides) >= 2:
             return sides[:2]
     if any(evidence.is_headed_as_measure(c) or "" in c.sample for c in columns[:2]):
-        problem = "If it is a matrix, pass --input-format biadjacency. If not, which are its sides?"
+        problem = "If it is a matrix, pass --input-format biadjacency."
         raise _which_pair(f"fewer than two of its columns look like labels. {problem}", columns)
     return columns[:2]
 
@@ -150,7 +151,7 @@ def _numbered_targets(labels: list[Column]) -> list[Column] | None:
     if len(before) == 1 and is_list and (before[0].is_key or is_shared):
         return [before[0], *siblings]
     lists = [[column, *siblings] for column in before]
-    problem = f"{names(siblings)} may each hold an offline vertex."
+    problem = f"{names(siblings)} may be several choices for each row."
     raise _which_pair(problem, [*before, *siblings[:2]], lists)
 
 
@@ -185,7 +186,7 @@ def _two_of(labels: list[Column], notes: list[str]) -> list[Column]:
         other = setting(
             first.table, "columns", first, *([second, *shared] if shared else rivals[:1])
         )
-        notes.append(f"If {names(shared or rivals)} holds a side, name the sides, as in {other}.")
+        notes.append(f"To match with {names(shared or rivals)}, name the sides, as in {other}.")
     return [first, second]
 
 
@@ -211,8 +212,10 @@ def _without_row_key(labels: list[Column]) -> list[Column]:
     )
     if (named == [second] and is_named(key)) or (only_describe and not is_id):
         return []
-    question = "Which column holds what arrives, and which what it is assigned to?"
-    raise _which_pair(f"{key.name} is different in every row. {question}", labels)
+    problem = f"{key.name} is different in every row."
+    if any(map(evidence.holds_times, key.table.columns)):
+        problem += " If the rows are requests that arrive in time, start with `matchbench init`."
+    raise _which_pair(problem, labels)
 
 
 def _by_headings(labels: list[Column]) -> list[Column] | None:
@@ -267,7 +270,7 @@ def _which_pair(
     readings = [*lists, *permutations(columns[:5], 2)]
     shown = {setting(each[0].table, "columns", *each): glimpse(*each) for each in readings}
     more = " Other columns can be named in the same way." if len(columns) > 5 else ""
-    return ambiguous(problem + more, shown.items())
+    return ambiguous(f"{problem} {_QUESTION}{more}", shown.items())
 
 
 def _weight(roles: ColumnRoles) -> list[Column]:

@@ -40,9 +40,7 @@ def assign_flags(roles: ColumnRoles) -> None:
     roles.assign(Role.FLAG, *clear)
     for column in islice(filter(_may_rule_out, roles.unused), 3):
         flag = setting(table, "only-if", *clear, keeping(column))
-        roles.notes.append(
-            f"A row is an edge whatever {column.name} is. To keep only some, pass {flag}."
-        )
+        roles.notes.append(f"Rows count whatever {column.name} is. To keep only some, pass {flag}.")
 
 
 def _which_rows(doubtful: list[Column], beside: Column | None = None) -> MatchbenchError:
@@ -57,7 +55,7 @@ def _which_rows(doubtful: list[Column], beside: Column | None = None) -> Matchbe
     readings[setting(table, "only-if", *sure or [NONE])] = "whatever it is" if sure else "every row"
     advice = " Conditions can be joined by commas." if len(doubtful) > 1 else ""
     return ambiguous(
-        f"{names(doubtful[:3])} is true or false, and may say which rows are edges.{advice}",
+        f"{names(doubtful[:3])} is true or false, and may say which pairs are allowed.{advice}",
         readings.items(),
     )
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from matchbench.ingest.files import sources
 from matchbench.ingest.files.decoding import decoded
-from matchbench.support.errors import MatchbenchError, unknown
+from matchbench.support.errors import MatchbenchError, as_typed, unknown
 
 FORMAT_VERSION = 1
 REQUESTS, RESOURCES, PAIRS = "requests", "resources", "pairs"
@@ -68,7 +68,7 @@ def refuse_scenario_file(path: Path) -> None:
         return  # the reader of experiments says what is wrong
     if is_scenario(keys):
         raise MatchbenchError(
-            f"{path} is a scenario. Store it first, and then run it by its name: "
+            f"{as_typed(str(path))} is a scenario. Store it first, and then run it by its name: "
             f"matchbench ingest {shlex.quote(str(path))} --name NAME"
         )
 
@@ -78,7 +78,7 @@ def load_definition(source: Any) -> Definition:
     if isinstance(source, Mapping):
         return _checked(source, Path())
     if isinstance(source, sources.Upload):  # its paths would be those of the server
-        raise MatchbenchError("upload a scenario's tables on the Scenario tab, and not its file.")
+        raise MatchbenchError("upload a scenario's two tables, and not its file.")
     if not sources.is_path(source) or sources.is_url(os.fspath(source)):
         raise MatchbenchError("a scenario is a .toml file on this machine, or a mapping.")
     try:

@@ -11,6 +11,7 @@ from matchbench.ingest.scenarios.syntax import compared_columns, looks_for_blank
 from matchbench.ingest.scenarios.user_table import UserTable
 from matchbench.store.expressions import Expression
 from matchbench.support.errors import quoted
+from matchbench.support.phrases import plural
 
 _DIVIDER = re.compile(r"[,;|]")  # as `has` divides a cell
 _OTHER_DIVIDER = re.compile(r"\s*[/+&\n]\s*|\s+and\s+")
@@ -27,7 +28,8 @@ def near_misses(
         if blanks := table.blank_rows(heading):
             yield (
                 f"{eligible.name} uses {heading!r}, which is blank for {len(blanks):,} of the "
-                f"{side}s; see {table.place(blanks[0])}. A condition is not true of a blank cell."
+                f"{plural(table.noun)}; see {table.place(blanks[0])}. A condition is not true of a "
+                "blank cell, so this may rule them out."
             )
     for *names, is_list in compared_columns(eligible):
         columns = [used[each] for each in names if each in used]

@@ -14,7 +14,7 @@ from matchbench.ingest.scenarios.staffing import OnShift, by_hour
 from matchbench.store.records import StoredScenario
 from matchbench.support.arrays import Bools, Floats, Ints
 from matchbench.support.errors import quoted
-from matchbench.support.phrases import length
+from matchbench.support.phrases import counted, length, plural, quantity
 from matchbench.support.table import Table
 
 NOT_ELIGIBLE, NOT_ON_SHIFT = "nobody is eligible", "nobody eligible is on shift"
@@ -35,6 +35,7 @@ class Preview:
         pair_count: How many eligible pairs there are. None if only a sample was looked at.
         notes: The same in sentences, and any warnings.
         unservable: The share of the requests looked at that nobody may serve.
+        days: The days from the first request to the last.
     """
 
     HOURS_EXPLAINED: ClassVar = "`needed` is how many resources the hour's work would keep busy."
@@ -45,6 +46,7 @@ class Preview:
     pair_count: int | None
     notes: list[str]
     unservable: float
+    days: float
 
 
 def preview_of(stored: StoredScenario) -> Preview:
@@ -87,6 +89,7 @@ def preview_of(stored: StoredScenario) -> Preview:
         int(eligible.sum()) if count == len(requests) else None,
         _sentences(stored, scenario, eligible, present, is_wanted, jobs),
         float(lost.mean()),
+        float(requests.time[-1] - requests.time[0]) / DAY,
     )
 
 
@@ -154,31 +157,37 @@ def _sentences(
     requests, count = scenario.requests, len(eligible)
     span, resources = requests.time[-1] - requests.time[0], scenario.resources
     unit, seconds = next(each for each in _UNITS.items() if span >= 2 * each[1] or each[1] == 1)
-    sentences = [f"{len(requests):,} requests arrive over {span / seconds:,.1f} {unit}."]
+    everyone = counted(len(resources), resource)
+    sentences = [
+        f"There {'is' if len(requests) == 1 else 'are'} {counted(len(requests), request)}, over "
+        f"{quantity(span / seconds)} {unit}."
+    ]
     if scenario.has_returns and len(jobs):
-        sentences.append(f"A job's length is {_range_of(jobs)}.")
+        sentences.append(f"Each {request} keeps its {resource} busy for {_range_of(jobs)}.")
     if requests.deadline is not None:
-        sentences.append(f"Patience is {_range_of(requests.deadline - requests.time)}.")
+        patience = _range_of(requests.deadline - requests.time)
+        sentences.append(f"Each {request} can wait for {patience}.")
     if len(resources) > 1:
-        at_work = f", and {present.mean():,.1f} of those are on shift" if resources.shifts else ""
-        sentences.append(
-            f"For the average {request}, {eligible.mean():,.1f} of the {len(resources):,} "
-            f"resources are eligible{at_work}."
-        )
+        able = f"On average, {quantity(eligible.mean())} of the {everyone} may serve each {request}"
+        if eligible.min() == len(resources):
+            able = f"Any of the {everyone} may serve any {request}"
+        at_work = f" Counting only those on shift, the average is {quantity(present.mean())}."
+        sentences.append(f"{able}.{at_work if resources.shifts else ''}")
     if not present.all():
-        whole = f"{count:,}" if count == len(requests) else f"a sample of {count:,}"
+        whole = f"{'the' if count == len(requests) else 'a sample of'} {counted(count, request)}"
         reasons = {
             f"no {resource} is eligible": np.sum(eligible == 0),
             f"no eligible {resource} is on shift": np.sum((present == 0) & (eligible > 0)),
         }
-        why = ", and ".join(f"for {number:,} {text}" for text, number in reasons.items() if number)
-        sentences.append(f"Nobody may serve {np.sum(present == 0):,} of {whole} requests: {why}.")
+        found = {text: number for text, number in reasons.items() if number}
+        why = " or ".join(f"{t} ({n:,})" if len(found) > 1 else t for t, n in found.items())
+        sentences.append(f"Nobody can serve {np.sum(present == 0):,} of {whole}, because {why}.")
     if present.any() and not is_wanted.all():
         first = quoted(resources.labels[int(is_wanted.argmin())])
         sentences.append(
-            f"{np.sum(~is_wanted):,} of the resources, such as {first}, may serve none of "
-            f"{'the' if count == len(requests) else 'the sampled'} requests. They count as idle "
-            "while they are on shift."
+            f"{np.sum(~is_wanted):,} of the {everyone}, such as {first}, can serve none of "
+            f"{'the' if count == len(requests) else 'the sampled'} {plural(request)}. Their time "
+            "on shift counts as idle."
         )
     if not scenario.has_returns:
         sentences.append(f"No duration is given, so no {resource} ever comes back from a job.")
@@ -190,7 +199,7 @@ def _sentences(
 def _range_of(seconds: Floats) -> str:
     """Write lengths of time in a unit that suits them, so that a wrong unit stands out."""
     least, middle, most = (
-        length(each) if np.isfinite(each) else "endless"
+        length(each) if np.isfinite(each) else "an unlimited time"
         for each in np.sort(seconds)[[0, len(seconds) // 2, -1]].tolist()
     )
-    return most if least == most else f"{middle} at the median, and from {least} to {most}"
+    return most if least == most else f"a median of {middle} (from {least} to {most})"

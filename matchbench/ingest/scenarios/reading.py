@@ -36,6 +36,7 @@ from matchbench.store.expressions import Expression
 from matchbench.store.records import StoredScenario
 from matchbench.support.arrays import Longs
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.phrases import counted
 
 Uses = dict[str, dict[str, set[str]]]  # for each side, each heading with the keys that use it
 
@@ -158,7 +159,8 @@ def _known(
         if keys := sorted(uses[REQUEST][heading] - {DURATION}):
             notes.append(
                 f"pairs.{keys[0]} uses {heading!r}, and so does a duration or deadline that is not "
-                "known. Policies see the result on arrival."
+                f"known in advance. A dispatcher sees pairs.{keys[0]} on arrival, which may give "
+                "it away."
             )
     return sorted(known), sorted(hidden)
 
@@ -212,16 +214,19 @@ def _check_pairs(
                 "longitude, latitude, longitude."
             )
     if pairs.joined is not None:
-        _check_join(pairs, tables[PAIR], details, notes)
+        _check_join(pairs, tables, details, notes)
 
 
 def _check_join(
-    pairs: FormulaPairs, table: UserTable, details: Mapping[str, Any], notes: list[str]
+    pairs: FormulaPairs,
+    tables: Mapping[str, UserTable],
+    details: Mapping[str, Any],
+    notes: list[str],
 ) -> None:
-    joined, join = pairs.joined, details["join"]
+    joined, join, table = pairs.joined, details["join"], tables[PAIR]
     assert joined is not None
     equalities = " and ".join(f"{own!r} is {side}.{heading}" for own, side, heading in join)
-    notes.append(f"In pairs.file, {equalities}.")
+    notes.append(f"pairs.file is joined to the other tables where {equalities}.")
     if not len(joined.rows):
         raise MatchbenchError(
             f"pairs.file: none of its rows joins a request to a resource, where {equalities}. "
@@ -230,7 +235,8 @@ def _check_join(
     for side, is_joined in joined.is_joined.items():
         if not is_joined.all():
             first = table.place(int(is_joined.argmin()))
-            notes.append(f"{np.sum(~is_joined):,} rows of pairs.file fit no {side}; see {first}.")
+            rows = counted(int(np.sum(~is_joined)), "row")
+            notes.append(f"No {tables[side].noun} fits {rows} of pairs.file; see {first}.")
     if len(joined.repeats) and pairs.uses_listed_columns:
         problem = "an earlier row lists the same pair. Keep one, so that its numbers are clear."
         raise table.error("file", int(joined.repeats.min()), problem)

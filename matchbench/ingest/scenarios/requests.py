@@ -13,6 +13,7 @@ from matchbench.ingest.scenarios.user_table import Kind, UserTable
 from matchbench.ingest.tables.vocabulary import in_label_order
 from matchbench.support.arrays import Floats, Longs
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.phrases import counted, length, plural
 
 _NO_TYPE = "(blank)"
 
@@ -53,16 +54,19 @@ def read_requests(table: UserTable, timezone: str | None, notes: list[str]) -> R
         columns["type"] = np.array([positions[text] for text in texts], np.int32)[codes]
     order = np.argsort(time, kind="stable")
     if np.any(order[1:] < order[:-1]):
-        notes.append("The requests were not in order of time. Ties stay as listed.")
+        notes.append(
+            f"The {plural(table.noun)} were not in order of time, so they have been sorted. Those "
+            "with the same time stay as listed."
+        )
     if kind is Kind.DATES and len(time) > 1 and not np.any(clock.on_the_wall(time) % DAY):
         notes.append(
-            "requests.time has dates but no times of day, so each day's requests all arrive at "
-            'midnight. If another column has the time, write time = ["date", "time"].'
+            f"requests.time has dates but no times of day, so each day's {plural(table.noun)} all "
+            'arrive at midnight. If another column has the time, write time = ["date", "time"].'
         )
     if kind is Kind.TIMES_OF_DAY:
         notes.append(
-            "requests.time has times of day but no dates, so all requests arrive on one day. If "
-            'another column has the date, write time = ["date", "time"].'
+            f"requests.time has times of day but no dates, so all {plural(table.noun)} arrive on "
+            'one day. If another column has the date, write time = ["date", "time"].'
         )
     return ReadRequests(pa.table(columns).take(order), labels, order, clock, kind, inputs)
 
@@ -88,7 +92,10 @@ def _ids(table: UserTable, notes: list[str]) -> pa.ChunkedArray:
     if ids.null_count:
         raise table.error("id", int(ids.is_null().to_numpy().argmax()), "it is missing.", True)
     if repeats := len(ids) - pc.count_distinct(ids).as_py():
-        notes.append(f"{repeats:,} rows repeat an earlier requests.id. Each row is a request.")
+        notes.append(
+            f"The requests.id of an earlier row comes again in {counted(repeats, 'row')}. Each row "
+            f"still counts as one {table.noun}."
+        )
     return ids.cast(pa.int64()) if pa.types.is_integer(ids.type) else ids
 
 
@@ -102,6 +109,6 @@ def _deadlines(table: UserTable, time: Floats, clock: Clock, kind: Kind) -> Floa
     deadline = seconds + clock.offset
     if (deadline < time).any():
         row = int(np.argmax(deadline < time))
-        problem = f"it is {time[row] - deadline[row]:g} seconds before the request arrives."
+        problem = f"it is {length(time[row] - deadline[row])} before the {table.noun} arrives."
         raise table.error(DEADLINE, row, problem, True)
     return deadline

@@ -83,7 +83,7 @@ def _one_each(
             row,
             f"{quoted(labels[owners[row]])} has the {name} {cells[row]} here, and "
             f"{cells[int(chosen[owners[row]])]} above. Only its shifts may differ from row to row. "
-            "To make each row a resource of its own, leave out resources.id.",
+            f"To make each row a separate {table.noun}, leave out resources.id.",
         )
     return cells.take(chosen)
 
@@ -153,7 +153,7 @@ def _overnight(table: UserTable, start: Floats, end: Floats, written: Floats) ->
         return []
     shifts, longest = counted(int(np.count_nonzero(lengths)), "shift"), int(lengths.argmax())
     return [
-        f"The end is before the start in {shifts}, and so is taken to be on the next day. The "
+        f"In {shifts} the end is earlier than the start, so it is taken to be on the next day. The "
         f"longest such shift lasts {length(lengths[longest])}; see {table.place(longest)}."
     ]
 

@@ -6,7 +6,9 @@ A key is filled in only where exactly one heading plainly fits it. Any other is 
 import itertools
 import json
 import os
-from collections.abc import Mapping
+import re
+import textwrap
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ from matchbench.ingest.scenarios.definition import FORMAT_VERSION
 from matchbench.ingest.scenarios.lengths import conversion_to_seconds
 from matchbench.ingest.scenarios.opening import open_headed_table
 from matchbench.ingest.scenarios.syntax import sql_name
+from matchbench.ingest.scenarios.words import guessed_noun
 from matchbench.ingest.tables.table import Column
 from matchbench.ingest.tables.times import is_clock, is_date
 from matchbench.ingest.tables.vocabulary import heading_words
@@ -23,6 +26,7 @@ from matchbench.support.errors import MatchbenchError, errors_about
 from matchbench.support.writing import written_aside
 
 _ARRIVAL = "created arrival arrived placed ordered requested received timestamp"
+_SKILLS = "skill skills language languages qualification qualifications"
 
 
 class Key(NamedTuple):
@@ -33,30 +37,57 @@ class Key(NamedTuple):
 
 
 KEYS = {
-    "requests.id": Key("Your own name for each request, which its results give back.", "order_id"),
-    "requests.time": Key("When it arrives. This key is required.", "created_at"),
+    "requests.id": Key("The column that names each request, so that results can too.", "order_id"),
+    "requests.time": Key("When each request arrives. This is required.", "created_at"),
     "requests.duration": Key(
-        "The seconds for which it keeps a resource busy. Without this, none ever comes back.",
+        "For how many seconds the request keeps its resource busy. Without this, no resource ever "
+        "comes back.",
         "minutes * 60",
     ),
     "requests.patience": Key(
-        "How long it waits. Without this, it is served at once or lost.", "10m"
+        "How long the request can wait. Without this, it is served at once or lost.", "10m"
     ),
-    "requests.type": Key("Groups for forecasts, and for results by group.", "zone"),
-    "requests.where": Key("Which rows count. Without this, all do.", "status <> 'cancelled'"),
-    "resources.id": Key("Its name. Several rows with one id are several shifts.", "courier_id"),
-    "resources.start": Key("When its shift starts. A time of day repeats daily.", "shift_start"),
-    "resources.end": Key("When its shift ends. Without shifts, it is always on.", "shift_end"),
-    "resources.capacity": Key("How many jobs it does at once. Without this, 1.", "2"),
+    "requests.type": Key("A column to group by, for forecasts and for results.", "zone"),
+    "requests.where": Key(
+        "A condition for the rows that count. Without this, all rows do.", "status <> 'cancelled'"
+    ),
+    "resources.id": Key(
+        "The column that names each resource. Several rows with one name are several shifts.",
+        "courier_id",
+    ),
+    "resources.start": Key("When the shift starts. A time of day repeats daily.", "shift_start"),
+    "resources.end": Key(
+        "When the shift ends. Without shifts, every resource is always at work.", "shift_end"
+    ),
+    "resources.capacity": Key("How many jobs each resource does at once. Without this, one.", "2"),
     "pairs.eligible": Key(
-        "Who may serve whom. Without this, anyone may serve anyone.",
+        "Who may serve whom. Without this, any resource may serve any request.",
         "has(resource.skills, request.skill)",
     ),
-    "pairs.value": Key("What a match earns. Without this, 1.", "request.fee"),
+    "pairs.value": Key(
+        "What serving the request earns. Without this, every request counts the same.",
+        "request.fee",
+    ),
     "pairs.cost": Key(
-        "What Nearest minimises, and results report.",
+        "The distance, or another cost, of a match. Results report it, and Nearest keeps it low.",
         "km(request.lat, request.lon, resource.lat, resource.lon)",
     ),
+}
+# What `init` says of a key that it has filled in, and of one that it has not.
+_FILLED = {
+    "requests.time": "Each request arrives at {}.",
+    "requests.duration": "Each request keeps its resource busy for {} seconds.",
+    "requests.patience": "Each request can wait for {} seconds.",
+    "resources.start": "Each resource starts work at {}.",
+    "resources.end": "Each resource stops work at {}.",
+}
+_ASSUMED = {
+    "requests.duration": "No resource ever comes back from a job",
+    "requests.patience": "Each request is served at once or lost",
+    "resources.start": "Every resource is always at work",
+    "resources.capacity": "Each resource does one job at a time",
+    "pairs.eligible": "Any resource may serve any request",
+    "pairs.value": "Every request counts the same",
 }
 
 
@@ -76,6 +107,8 @@ def suggest(requests: Any, resources: Any = None) -> Starter:
     start, end = (
         _one(others, words) for words in ("start starts begin login", "end ends finish logout")
     )
+    clocks = [each for each in others if _holds_times(each)]
+    clocks = clocks if len(clocks) == 2 else []
     has_shifts = all(each and _holds_times(each) for each in (start, end))
     guesses = {
         "requests.id": _heading(_id(own, must_differ=True)),
@@ -94,16 +127,18 @@ def suggest(requests: Any, resources: Any = None) -> Starter:
     distance = skill = None
     if all(column for _, column in places):
         distance = f"km({', '.join(_sql(column, side) for side, column in places)})"
-    if (need := _one(own, "skill skills")) and (offer := _one(others, "skill skills")):
+    if (need := _one(own, _SKILLS)) and (offer := _one(others, _SKILLS)):
         skill = f"has({_sql(offer, 'resource')}, {_sql(need, 'request')})"
     money = _one(own, "fee fare price pay revenue value amount")
     hints = {
+        "requests.id": _heading(_one(own[:1], "id no nr number ref")),
         "requests.time": _heading(times[0] if times else _one(own, "time start")),
-        "requests.duration": _heading(duration),
+        "requests.duration": _heading(duration) or _seconds(_one(own, "minutes mins seconds secs")),
         "requests.patience": _heading(patience),
         "requests.type": _heading(_one(own, "type zone category kind region")),
-        "resources.start": _heading(start),
-        "resources.end": _heading(end),
+        "resources.id": _heading(others[0]) if others else None,
+        "resources.start": _heading(clocks[0] if clocks and not start else start),
+        "resources.end": _heading(clocks[1] if clocks and not end else end),
         "resources.capacity": _heading(_one(others, "capacity")),
         "pairs.eligible": " AND ".join(filter(None, [skill, distance and f"{distance} <= 3"])),
         "pairs.value": money and _sql(money, "request"),
@@ -120,9 +155,11 @@ def suggest(requests: Any, resources: Any = None) -> Starter:
 
 
 def write_starter(requests: Any, resources: Any, path: Path, replace: bool) -> list[str]:
-    """Write a commented scenario file, and return the keys that were filled in."""
+    """Write a commented scenario file, and return the lines that tell a user what it says."""
     if os.path.lexists(path) and not replace:
-        raise MatchbenchError(f"{path} exists already. Choose another --out, or pass --replace.")
+        raise MatchbenchError(
+            f"{str(path)!r} exists already. Choose another --out, or pass --replace."
+        )
     if path.suffix.lower() != ".toml":
         raise MatchbenchError(f"A scenario file's name ends in .toml, and {path.name!r} does not.")
     given = {"requests": requests, "resources": resources}
@@ -130,15 +167,46 @@ def write_starter(requests: Any, resources: Any, path: Path, replace: bool) -> l
         raise MatchbenchError("A scenario file names files. Give data frames to add_scenario.")
     starter = suggest(requests, resources)
     files = {name: _relative(os.fspath(each), path) for name, each in given.items() if each}
+    nouns = {
+        section.removesuffix("s"): guessed_noun(
+            starter.guesses.get(f"{section}.id", ""), file, section
+        )
+        for section, file in given.items()
+    }
+
+    def in_own_words(text: str) -> str:
+        return re.sub(r"\b(request|resource)\b", lambda found: nouns[found[0]], text)
+
     with written_aside(path) as draft:
-        draft.write_text(_text(starter, files), encoding="utf-8")
-    return list(starter.guesses)
+        draft.write_text(_text(starter, files, in_own_words), encoding="utf-8")
+    return _account(starter.guesses, in_own_words)
 
 
-def _text(starter: Starter, files: Mapping[str, str]) -> str:
+def _account(guesses: Mapping[str, str], in_own_words: Callable[[str], str]) -> list[str]:
+    """Say what was filled in, and what the keys that were left out would change."""
+    filled = [
+        f"- {in_own_words(text).format(f'`{guesses[key]}`')}"
+        for key, text in _FILLED.items()
+        if key in guesses
+    ]
+    assumed = [
+        f"- {in_own_words(text)} ({key.partition('.')[2]})."
+        for key, text in _ASSUMED.items()
+        if key not in guesses
+    ]
+    needed = in_own_words("It still needs requests.time, which says when each request arrives.")
+    return [
+        *(["The file says:", *filled] if filled else []),
+        *([] if "requests.time" in guesses else [needed]),
+        "Until you take the # off the line named in brackets, it assumes:",
+        *assumed,
+    ]
+
+
+def _text(starter: Starter, files: Mapping[str, str], in_own_words: Callable[[str], str]) -> str:
     lines = [
-        "# Check each line, and take the # off those that you need. A value is a heading, a",
-        "# constant or a DuckDB expression. `matchbench ingest FILE --dry-run` shows the result.",
+        "# This file says what your tables' columns mean. Check each line, and take the # off",
+        "# those that you need. A value is a heading, a constant, or a formula in DuckDB's SQL.",
         f"version = {FORMAT_VERSION}",
         '# timezone = "Europe/Berlin"',
     ]
@@ -148,15 +216,17 @@ def _text(starter: Starter, files: Mapping[str, str]) -> str:
             lines.append(f"# The columns are {', '.join(map(_toml, starter.headings[section]))}.")
             lines.append(f"file = {_toml(files[section])}")
         elif section == "resources":
-            lines.append("# Without a file there is one pool.")
+            lines.append("# Without a file there is one pool, whose capacity is its size.")
         for key, (meaning, example) in KEYS.items():
             owner, _, name = key.partition(".")
             if owner == section and (key != "resources.id" or section in files):
                 text = starter.guesses.get(key) or starter.hints.get(key, example)
                 mark = "" if key in starter.guesses else "# "
-                lines += [f"# {meaning}", f"{mark}{name} = {_toml(text)}"]
+                is_own = key in starter.guesses or key in starter.hints
+                lines += [f"# {line}" for line in textwrap.wrap(in_own_words(meaning), 98)]
+                lines.append(f"{mark}{name} = {_toml(text)}{'' if is_own else '  # an example'}")
         if section == "requests":
-            lines.append("# What a policy sees on arrival. Without this, only what is a constant.")
+            lines.append("# What is known on arrival. Without this, only what is a constant.")
             lines.append('# known = ["duration", "deadline"]')
     return "\n".join(lines) + "\n"
 

@@ -62,4 +62,5 @@ def ingest_scenario(
     for note in stored.details["notes"]:
         log.info("%s: %s", name, note)
     summary = {"name": name, "status": status, **sizes, "format": SCENARIO}
-    return summary | {"notes": stored.details["notes"], "preview": preview}
+    words = {key: stored.details[key] for key in ("notes", "headings", "value")}
+    return summary | words | {"preview": preview}

@@ -21,7 +21,13 @@ from matchbench.ingest.scenarios.column_types import (
     is_text,
     typed_or_text,
 )
-from matchbench.ingest.scenarios.definition import READING_KEYS, RESOURCES, Definition, file_name
+from matchbench.ingest.scenarios.definition import (
+    PAIRS,
+    READING_KEYS,
+    RESOURCES,
+    Definition,
+    file_name,
+)
 from matchbench.ingest.scenarios.lengths import conversion_to_seconds, length_in_seconds
 from matchbench.ingest.scenarios.opening import (
     TableOptions,
@@ -30,6 +36,7 @@ from matchbench.ingest.scenarios.opening import (
     open_headed_table,
 )
 from matchbench.ingest.scenarios.syntax import is_ordered, listed_columns, sql_name
+from matchbench.ingest.scenarios.words import noun_of
 from matchbench.ingest.scenarios.zones import Zones
 from matchbench.ingest.tables.table import Coded, Column, InputTable
 from matchbench.ingest.tables.times import is_clock, is_date
@@ -103,6 +110,7 @@ class UserTable:
         self._table, self._definition = table, definition
         self._zones = zones.for_table(definition, section)
         self.section, self.side = section, section.removesuffix("s")
+        self.noun = self.side if section == PAIRS else noun_of(definition, section)
         source = definition[f"{section}.file"]
         self._place = f"{Path(file_name(source)).name}, " if is_path(source) else ""
         self._time_format = definition[f"{section}.time_format"]

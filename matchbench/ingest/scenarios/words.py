@@ -1,4 +1,4 @@
-"""The user's own words for a request, a resource, a value and a cost, for use in verdicts."""
+"""The user's own words for a request, a resource, a value and a cost, for messages and verdicts."""
 
 import os
 from typing import Any
@@ -22,15 +22,19 @@ def words_of(definition: Definition, expressions: dict[str, Expression]) -> dict
         for key in ("value", "cost")
         if key in expressions
     }
-    headings = [_noun(definition, section) for section in (REQUESTS, RESOURCES)]
+    headings = [noun_of(definition, section) for section in (REQUESTS, RESOURCES)]
     return {"headings": headings, "value": names.get("value"), "cost": names.get("cost")}
 
 
-def _noun(definition: Definition, section: str) -> str:
-    """Take `order` from the heading `order_id`, or else from the file `march-orders.csv`."""
+def noun_of(definition: Definition, section: str) -> str:
+    """Return the user's word for one request, or for one resource."""
     if stated := definition[f"{section}.noun"]:
         return str(stated)
-    heading, file = definition[f"{section}.id"] or "", definition[f"{section}.file"]
+    return guessed_noun(definition[f"{section}.id"] or "", definition[f"{section}.file"], section)
+
+
+def guessed_noun(heading: str, file: Any, section: str) -> str:
+    """Take `order` from the heading `order_id`, or else from the file `march-orders.csv`."""
     words = [] if "(" in heading or "|" in heading else heading_words(heading)
     if nouns := [word for word in words if word not in _NO_NOUNS and len(word) > 2]:
         return nouns[-1]

@@ -12,6 +12,7 @@ from matchbench.ingest.tables.table import Column, InputTable
 from matchbench.ingest.tables.vocabulary import MISSING, STATUSES, TRUTH
 from matchbench.support.arrays import Bools
 from matchbench.support.errors import quoted, unknown
+from matchbench.support.phrases import counted
 
 NEGATED = "not:"
 _MEANINGS = TRUTH | STATUSES
@@ -32,8 +33,8 @@ def flagged_rows(roles: ColumnRoles, notes: list[str]) -> Bools:
         holds = _true_rows(condition) ^ condition.is_negated
         truth = " or ".join(map(quoted, condition.wanted)) or "true"
         notes.append(
-            f"{np.sum(is_edge & ~holds):,} rows are no edges, because {condition.column.name} is "
-            f"{'' if condition.is_negated else 'not '}{truth} there."
+            f"Ruled out {counted(int(np.sum(is_edge & ~holds)), 'row')} where "
+            f"{condition.column.name} is {'' if condition.is_negated else 'not '}{truth}."
         )
         is_edge &= holds
     return is_edge
@@ -73,8 +74,8 @@ def _true_rows(condition: Condition) -> Bools:
     if odd := next((cell for cell in cells if not _is_understood(cell)), None):
         raise column.error_at(
             odd,
-            f"{quoted(odd)} in {column.name} is neither true nor false. Name the cells that mark "
-            f"an edge, as in {setting(column.table, 'only-if', keeping(column))}, or pass "
+            f"{quoted(odd)} in {column.name} is neither true nor false. Name the cells that allow "
+            f"a match, as in {setting(column.table, 'only-if', keeping(column))}, or pass "
             f"{setting(column.table, 'only-if', NONE)}.",
         )
     return column.coded.where(lambda cell: _MEANINGS.get(cell.lower()))

@@ -28,14 +28,14 @@ def worth_less_cost(raw: RawGraph, costs: Floats, options: ReadOptions) -> Float
         most = costs[np.isfinite(costs)].max(initial=0)
         raise MatchbenchError(
             "--cost needs --worth, which is what a match is worth before its cost. The greatest "
-            f"cost is {most:.15g}, so --worth {most + 1:.15g} makes every edge worth taking."
+            f"cost is {most:.15g}, so --worth {most + 1:.15g} makes every pair worth taking."
         )
     try:
         worths = np.broadcast_to(np.asarray(worth, np.float64), costs.shape)
     except (TypeError, ValueError):
         raise MatchbenchError(f"--worth takes a number or a column, not {worth!r}.") from None
     if not np.all(np.isfinite(worths) & (worths >= 0)):
-        raise MatchbenchError("--worth must be a finite number of at least 0 for every edge.")
+        raise MatchbenchError("--worth must be a finite number of at least 0 for every pair.")
     return rounded(worths - costs)
 
 

@@ -13,7 +13,7 @@ from matchbench.runs.design.experiment import (
     Sweep,
     parse_params,
 )
-from matchbench.support.declared_options import flattened, gathered, option
+from matchbench.support.declared_options import Group, flattened, gathered, option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,35 +21,63 @@ class RunOptions:
     """Whatever is not None overrides an experiment file."""
 
     params: Mapping[str, Any] | None = option(
-        "Such as c=4.9, c=2,5 or c=0.1:14.9:0.2.",
+        "Set a parameter, such as capacity=2. Try several values with c=2,5, or a range in steps "
+        "with c=1:9:2. Each combination of values is a point of the run.",
+        Group.COMPARING,
         spellings=("--param", "-p"),
         metavar="KEY=VALUES",
         typed_as=list[str] | None,
         parse=parse_params,
     )
     algorithms: Any = option(
-        "Names or groups, with commas between.",
+        "The algorithms to run, with commas between, or a group such as paper or all. `matchbench "
+        "algorithms` lists them. Default: those that suit the data.",
+        Group.COMPARING,
         spellings=("--algorithms", "-a"),
         metavar="NAMES",
         typed_as=list[str] | None,
     )
-    trials: int | None = option("Trials at each point. Default: 100.")
-    blocks: int | None = option("Draws of a fixed graph's random preprocessing. Default: 20.")
-    seed: int | None = option("Default: 0.")
-    name: str | None = option("A name for the run.")
+    trials: int | None = option(
+        "How many times to play each point. Default: 100, or once for each period of a replay in "
+        "periods. A scenario without periods is played once.",
+        Group.COMPARING,
+        metavar="N",
+    )
+    blocks: int | None = option(
+        "How many times an algorithm whose plan is random makes that plan, on a graph that stays "
+        "the same. Default: 20.",
+        Group.LIMITS,
+        metavar="N",
+    )
+    seed: int | None = option(
+        "The seed of the random numbers. The same seed gives the same results. Default: 0.",
+        Group.COMPARING,
+        metavar="N",
+    )
+    name: str | None = option(
+        "A name for the run, to use in place of its number.", Group.COMPARING, metavar="NAME"
+    )
     traffic: Arrivals = Arrivals()  # noqa: RUF009 (frozen)
     timeout: float | None = option(
-        "For an algorithm's preprocessing, and for its matching.", metavar="SECONDS"
+        "Give up on an algorithm that takes more seconds than this to plan, or to match one trial.",
+        Group.LIMITS,
+        metavar="SECONDS",
     )
     max_work: float | None = option(
-        "Refuse a trial of more steps than this for one algorithm. Default: 5e9.", metavar="STEPS"
+        "Refuse to start if one algorithm would take more steps than this in one trial. Default: "
+        "5e9.",
+        Group.LIMITS,
+        metavar="STEPS",
     )
     hide_future: bool = option(
-        "Show algorithms an arrival's edges only when it comes. Short for -p future_edges=hidden.",
+        "Show algorithms who may serve an arrival only when it comes. This is short for -p "
+        "future_edges=hidden.",
+        Group.ARRIVALS,
         default=False,
     )
     plugins: Sequence[Any] = option(
-        "A file with your own algorithms or families.",
+        "A Python file with your own algorithms or graph families.",
+        Group.COMPARING,
         default=(),
         spellings=("--plugin",),
         metavar="FILE.py",
@@ -61,8 +89,15 @@ class RunOptions:
 class Execution:
     """Where trials are played. It never changes the results."""
 
-    jobs: int | None = option("Worker processes. Default: all cores.", spellings=("--jobs", "-j"))
-    scheduler: str | None = option("Run on this Dask scheduler.", metavar="ADDRESS")
+    jobs: int | None = option(
+        "How many processes to use. The results do not depend on it. Default: one for each core.",
+        Group.LIMITS,
+        metavar="N",
+        spellings=("--jobs", "-j"),
+    )
+    scheduler: str | None = option(
+        "The address of a Dask scheduler, to run on a cluster.", Group.LIMITS, metavar="ADDRESS"
+    )
     progress: bool = option("Show progress on stderr.", default=True)
 
 
@@ -71,19 +106,27 @@ class ChoiceOptions:
     """What `choose` takes besides the options of `run`."""
 
     baseline: Any = option(
-        "The algorithm that gains are measured from. Default: Ranking, or ValueGreedy with values; "
-        "for a scenario, what people run today.",
+        "The rule that you use today, from which gains are measured. Default: Ranking, or "
+        "ValueGreedy with values. For a scenario it is Nearest, ValueGreedy or LongestIdle.",
+        Group.VERDICT,
         metavar="NAME",
         typed_as=str | None,
     )
     run: int | str | None = option(
-        "Judge this stored run, and start none.", metavar="RUN", typed_as=str | None
+        "The number or name of a stored run to judge, in place of starting a new one.",
+        Group.VERDICT,
+        metavar="RUN",
+        typed_as=str | None,
     )
     doubt: bool = option(
-        "Test the gain at other volumes of arrivals, and with a wrong forecast.", default=True
+        "Check whether the gain holds with more or fewer arrivals, and with a wrong forecast. "
+        "This is done by default.",
+        Group.VERDICT,
+        default=True,
     )
     ceiling: bool = option(
-        "Also find how much of OPT no online policy can exceed, and keep that with the run.",
+        "Also work out the most that any online algorithm could reach, and keep that with the run.",
+        Group.VERDICT,
         default=False,
     )
 

@@ -10,7 +10,7 @@ from os import PathLike
 from typing import Any
 
 from matchbench.ingest.options import ArrivalFileOptions
-from matchbench.support.declared_options import option
+from matchbench.support.declared_options import Group, option
 from matchbench.support.errors import MatchbenchError
 
 IID, RANDOM_ORDER, LISTED, REPLAY = MODELS = ("iid", "random-order", "listed", "replay")
@@ -25,24 +25,41 @@ FilePath = str | PathLike[str]
 class Arrivals:
     """How arrivals come about. A log implies the model `replay`."""
 
-    arrivals: str | None = option("Default: iid, or replay with a log.", choices=MODELS)
+    arrivals: str | None = option(
+        "How arrivals come: drawn independently at random (iid), each kind once in a random order "
+        "or as listed, or replayed from a log. Default: iid, or replay with a log.",
+        Group.ARRIVALS,
+        choices=MODELS,
+    )
     rates: FilePath | Mapping[Any, float] | None = option(
-        "Each type's expected number of arrivals.", metavar="FILE", typed_as=str | None
+        "A table of how many arrivals of each kind to expect.",
+        Group.ARRIVALS,
+        metavar="FILE",
+        typed_as=str | None,
     )
     log: FilePath | Sequence[Any] | None = option(
-        "A log of arrivals to replay.", metavar="FILE", typed_as=str | None
+        "A table of real arrivals, to learn from and to replay.",
+        Group.ARRIVALS,
+        metavar="FILE",
+        typed_as=str | None,
     )
     train: float | None = option(
-        "The share of the log that is only learned from. Default: 0.5, or the first period."
+        "The share of the log or scenario that is only used for learning. Default: 0.5, or with "
+        "--window the first period.",
+        Group.ARRIVALS,
+        metavar="SHARE",
     )
     window: str | int | None = option(
-        "Back-test the log in periods of this length, or of N arrivals.",
+        "Replay the log or scenario in periods of this length, such as 1d for day by day. A plain "
+        "number counts arrivals. Each period is one trial.",
+        Group.ARRIVALS,
         metavar="1d|6h|N",
         typed_as=str | None,
     )
     forecast: str | None = option(
-        "Plan by the time of day and kind of day, or on the flat mean. Default: by the clock, "
-        "where there are times.",
+        "Whether the forecast follows the time of day and the kind of day (clock), or is one "
+        "average (flat). Default: clock, where there are times.",
+        Group.ARRIVALS,
         choices=FORECASTS,
     )
     reading: ArrivalFileOptions = ArrivalFileOptions()  # noqa: RUF009 (frozen)

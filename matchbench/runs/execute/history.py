@@ -5,7 +5,7 @@ from typing import Any
 from matchbench.store import queries
 from matchbench.store.database import Database
 from matchbench.store.identity import RunKey, run_keys
-from matchbench.support.errors import MatchbenchError, unknown
+from matchbench.support.errors import MatchbenchError, as_typed, unknown
 from matchbench.support.table import Table
 
 
@@ -32,7 +32,9 @@ def find_run(db: Database, run: int | str | None) -> dict[str, Any]:
     """Find a run by its id or name, or the latest for None."""
     known = list_runs(db).records()
     if not known:
-        raise MatchbenchError(f"There are no runs in {db.path}. Start one with `matchbench run`.")
+        raise MatchbenchError(
+            f"There are no runs in {as_typed(str(db.path))}. Start one with `matchbench choose`."
+        )
     if run is None:
         return known[-1]
     found = [each for each in known if str(run) in (str(each["run_id"]), each["name"])]

@@ -19,6 +19,7 @@ from matchbench.runs.play.job import SWEEP_PARAMETERS, family_streams, generated
 from matchbench.runs.play.markets import objective_with
 from matchbench.store.records import StoredGraph
 from matchbench.support.errors import MatchbenchError, unknown
+from matchbench.support.phrases import period_word, plural
 
 _MOST_TRIALS = 1_000_000_000
 
@@ -118,8 +119,12 @@ def arrival_model(source: Family | StoredGraph, asked: Arrivals) -> ArrivalModel
 
 def trial_count(sweep: Sweep, model: ArrivalModel, notes: list[str]) -> int:
     asked = (model.periods or DEFAULT_TRIALS) if sweep.trials is None else sweep.trials
-    trials = whole("trials", asked, 1, _MOST_TRIALS)
+    trials = whole("--trials", asked, 1, _MOST_TRIALS)
     if model.periods and trials != model.periods:
         trials = min(trials, model.periods)
-        notes.append(f"Each period is one trial: {trials:,} of {model.periods:,} are played.")
+        word = period_word(str(sweep.arrivals.window))
+        notes.append(
+            f"Each {word} is one trial, so this run plays {trials:,} of the {model.periods:,} "
+            f"{plural(word)} that can be replayed."
+        )
     return trials

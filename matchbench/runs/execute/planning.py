@@ -3,8 +3,11 @@
 import logging
 import math
 import numbers
+import os
+import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from matchbench.algorithms.catalogue import Variant, select
@@ -35,6 +38,7 @@ from matchbench.store.database import Database
 from matchbench.store.records import Point, StoredGraph, StoredScenario
 from matchbench.support.errors import MatchbenchError, unknown
 from matchbench.support.limits import Limits
+from matchbench.support.phrases import listed
 
 log = logging.getLogger("matchbench")
 
@@ -42,8 +46,8 @@ log = logging.getLogger("matchbench")
 def plan(db: Database, experiment: Experiment) -> Job:
     timeout = experiment.timeout
     if timeout is not None and not (isinstance(timeout, numbers.Real) and 0 < timeout < math.inf):
-        raise MatchbenchError(f"timeout must be a positive number, not {timeout!r}.")
-    seed = whole("seed", experiment.seed, 0, 2**63 - 1)
+        raise MatchbenchError(f"--timeout must be a positive number of seconds, not {timeout!r}.")
+    seed = whole("--seed", experiment.seed, 0, 2**63 - 1)
     job = Job(seed, timeout and float(timeout), load_plugins(experiment.plugins))
     for sweep in experiment.sweeps:
         add_sweep(job, _find_source(db, job, sweep.target), sweep, experiment)
@@ -60,8 +64,8 @@ def add_sweep(
     if isinstance(source, StoredScenario) or has_load(source, sweep, job.plugins):
         if FUTURE_EDGES in sweep.params:
             raise MatchbenchError(
-                "With a clock, no dispatcher sees a request before it comes. Leave out "
-                "--hide-future."
+                "A dispatcher never sees a request before it comes, so there is nothing to hide. "
+                "Leave out --hide-future."
             )
         add_timed_points(job, source, sweep, experiment)
     else:
@@ -94,7 +98,7 @@ def _add_points(
         job.notes += _reading_ahead_notice(variants)
     trials, blocks = (
         trial_count(sweep, model, job.notes),
-        whole("blocks", sweep.blocks, 1, STRETCH),
+        whole("--blocks", sweep.blocks, 1, STRETCH),
     )
     job.sweeps.append(replace(sweep, algorithms=names, trials=trials))
     limits, settings = Limits.from_environment(work=experiment.max_work), {}
@@ -142,13 +146,21 @@ def _find_source(db: Database, job: Job, target: str) -> Family | StoredGraph | 
         job.keep(stored)
         return stored
     if target.lower() not in known:
+        if Path(target).suffix and os.path.lexists(target):
+            raise MatchbenchError(
+                f"{target!r} is a file. Store it first, and then run it by its name: "
+                f"matchbench ingest {shlex.quote(target)} --name NAME"
+            )
         raise unknown("graph or family", target, [*stored_names, *known])
     return known[target.lower()]
 
 
 def _rounding_notice(variants: Sequence[Variant]) -> Iterator[str]:
     if names := {v.algorithm.name: 0 for v in variants if v.algorithm.needs_integral_rates}:
-        yield f"Rates are rounded to whole numbers, with the same total, for {', '.join(names)}."
+        yield (
+            f"For {listed(list(names))}, the expected numbers of arrivals are rounded to whole "
+            "numbers, with the same total."
+        )
 
 
 def _reading_ahead_notice(variants: Sequence[Variant]) -> Iterator[str]:
@@ -167,7 +179,10 @@ def _optimum_notice(
         for each in points
     )
     if (model.kind != IID or is_misled) and any(v.algorithm is ONLINE_OPTIMUM for v in variants):
-        yield "OnlineOptimum is best only on i.i.d. arrivals as forecast: here others may beat it."
+        yield (
+            "OnlineOptimum is best only when arrivals are drawn independently, as forecast. Here "
+            "others may beat it."
+        )
 
 
 def _cautions(variants: Sequence[Variant], edges: int, options: Mapping[str, Any]) -> Iterator[str]:

@@ -89,7 +89,9 @@ def add_timed_points(job: Job, source: Source, sweep: Sweep, experiment: Experim
         job.points.append(draft._replace(point=len(job.points), params=params, algorithms=labels))
     job.notes += _short_trial_notice(forecasts)
     if isinstance(source, StoredScenario) and len(forecasts[0].type_labels) > MOST_TYPES:
-        job.notes.append(f"With over {MOST_TYPES} types of request, results by type are not kept.")
+        job.notes.append(
+            f"requests.type has over {MOST_TYPES} values, so results by type are not kept."
+        )
 
 
 def _model(source: Source, sweep: Sweep) -> ArrivalModel:

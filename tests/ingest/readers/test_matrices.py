@@ -151,7 +151,7 @@ def test_a_likely_matrix_that_is_read_as_edges_says_how_to_read_it_as_one(text):
 
 
 def test_cells_with_units_are_not_advised_to_be_left_out():
-    with pytest.raises(MatchbenchError, match=r"with no unit, or as x for an edge\.$"):
+    with pytest.raises(MatchbenchError, match=r"with no unit, or as x where a match is allowed\.$"):
         table(",ann,bob / a,5 min,2 min / b,7 min,1 min", input_format="biadjacency")
 
 

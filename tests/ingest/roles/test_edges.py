@@ -180,8 +180,8 @@ def test_every_column_and_skipped_row_is_accounted_for():
     assert reading.graph.online_labels == ("a", "b", "c")
     notes = " ".join(reading.notes)
     assert "Left out 'id', 'note'" in notes
-    assert "1 rows are no edges" in notes
-    assert "Skipped 1 rows with a blank cell, the first at line 4" in notes
+    assert "Ruled out 1 row where 'ok' is not true" in notes
+    assert "Skipped 1 row with a blank cell, the first at line 4" in notes
 
 
 @settings(max_examples=120)
@@ -238,12 +238,12 @@ def test_a_dry_run_stores_nothing_and_a_graph_remembers_its_headings():
 @pytest.mark.parametrize(
     ("heading", "options", "said"),
     [
-        ("capacity", {}, "--capacity 'capacity' makes"),
+        ("capacity", {}, "--capacity 'capacity'."),
         ("cost", {}, "--cost 'cost', with --worth"),
         ("travel_km", {"value": "travel_km"}, "the greatest 'travel_km' is best"),
         ("cost_per_delivery", {"value": "3"}, "is best"),
         ("cost_per_click", {"value": "3"}, "as the value"),
-        ("price", {}, "--value 'price' makes"),
+        ("price", {}, "--value 'price'."),
     ],
 )
 def test_advice_on_a_column_of_amounts_suits_its_heading(heading, options, said):

@@ -75,7 +75,7 @@ def test_ids_that_were_exported_with_a_point_are_whole_again():
 
 def test_a_resource_that_can_serve_nobody_is_pointed_out():
     found = stored(TWO, "id,x / a,1 / b,", resources_id="id", pairs_eligible="x <= n")
-    assert "1 of the resources, such as 'b', may serve none" in " ".join(found.details["notes"])
+    assert "1 of the 2 resources, such as 'b', can serve none" in " ".join(found.details["notes"])
 
 
 def test_requests_are_sorted_with_ties_as_listed_and_keep_their_rows():
@@ -198,7 +198,7 @@ SHIFT = {"resources_start": "a", "resources_end": "b"}
         ([TWO], {"requests_duration": "n *"}, "requests.duration .*not one SQL expression"),
         (["time,d / 0,5 min"], {"requests_duration": "d * 60"}, "'d' is text, such as '5 min'"),
         (["time,end / 0,5"], {"requests_duration": "end - time"}, 'If "end" is a heading'),
-        ([TWO], {"requests_deadline": "n"}, "requests.deadline: .*line 3: it is 3 seconds before"),
+        ([TWO], {"requests_deadline": "n"}, "requests.deadline: .*line 3: it is 3 s before"),
         ([TWO], {"requests_where": "n > 9"}, "requests.where .*none of the 2 rows"),
         ([TWO], {"requests_where": "EXISTS (FROM 'requests.csv')"}, "requests.where .*subquery"),
         (["time,n / 0,1 / ,2"], {}, "requests.time: .*line 3: it is missing"),
@@ -281,7 +281,7 @@ def test_a_bad_file_is_named(text, message):
 def test_an_uploaded_scenario_file_cannot_name_the_servers_files():
     upload = Upload(CITY)
     upload.name = "city.toml"
-    with pytest.raises(MatchbenchError, match="Scenario tab"):
+    with pytest.raises(MatchbenchError, match="upload a scenario's two tables"):
         matchbench.ingest_file(upload)
 
 

@@ -66,7 +66,8 @@ def test_a_heading_that_lacks_its_quotes_is_named(text):
 
 def test_lengths_are_said_in_words():
     said = notes("time,d / 0,30 / 1,600 / 2,9000", requests_duration="d", requests_patience="inf")
-    assert "length is 10 min at the median, and from 30 s to 2.5 h. Patience is endless." in said
+    assert "busy for a median of 10 min (from 30 s to 2.5 h)" in said
+    assert "can wait for an unlimited time" in said
 
 
 @pytest.mark.parametrize(
@@ -102,7 +103,7 @@ def test_rows_that_a_blank_leaves_out_are_counted():
 def test_shifts_that_move_to_the_next_day_are_pointed_out():
     roster = "id,a,b / x,22:00,6:00 / y,9:00,5:00 / z,16:00,0:00"
     said = notes("time / 2025-03-03 09:00", roster, **SHIFTS)
-    assert "in 2 shifts" in said and "lasts 20 h; see resources.csv, line 3" in said
+    assert "In 2 shifts" in said and "lasts 20 h; see resources.csv, line 3" in said
 
 
 def test_times_of_day_alone_are_one_day():

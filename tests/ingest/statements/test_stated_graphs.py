@@ -69,7 +69,7 @@ def test_a_condition_on_a_flag_settles_it():
         ({"value": "score", "cost": "score"}, "not --value"),
         ({"worth": 3}, "needs a --cost"),
         ({"cost": "Unit price", "worth": "nan"}, "finite"),
-        ({"cost": "Unit price", "worth": 1}, "every edge costs more"),
+        ({"cost": "Unit price", "worth": 1}, "every pair costs more"),
         ({"repeats": "min"}, "--repeats"),
         ({"where": ["score > 0"]}, "where takes text"),
         ({"drop_rows": "p"}, "--where"),

@@ -103,7 +103,7 @@ def test_iid_arrivals_from_a_log_and_listed_ones(log):
 def test_every_algorithm_runs_on_a_log_and_matches_a_type_that_training_lacked(caplog):
     found = run("shop", log=list("aab" + "cc"), train=0.6, trials=2, algorithms="all")
     assert set(found["ratio"]) == {1}
-    assert "rounded to whole numbers, with the same total, for FeldmanEtAl" in caplog.text
+    assert "For FeldmanEtAl" in caplog.text and "rounded to whole numbers" in caplog.text
 
 
 def test_plan_error_keeps_the_traffic_and_perturbs_the_plan():
@@ -130,7 +130,7 @@ def test_plan_error_keeps_the_traffic_and_perturbs_the_plan():
         ({"log": ["a", "b"], "train": 1}, "no known arrival"),
         ({"log": ["a", "b"], "train": 2}, "between 0 and 1"),
         ({"log": ["a", "b"], "arrivals": "listed"}, "leave out arrivals"),
-        ({"blocks": 0}, "blocks must be"),
+        ({"blocks": 0}, "`blocks` must be"),
     ],
 )
 def test_mistakes(options, message):

@@ -50,7 +50,7 @@ def test_a_replay_learns_from_the_earlier_part_only_and_reports_unknown_labels(s
         list("ccb"),
         list("baa"),
     )
-    assert "1 unknown labels" in caplog.text
+    assert "1 unknown label" in caplog.text
     assert "'?' (1)" in str(matchbench.list_runs()["specification"][0]).replace("\\", "")
     assert matchbench.sql("SELECT DISTINCT arrival_model FROM ratios").shape == (2, 1)
 

@@ -12,7 +12,7 @@ def test_numpy_integers_count_as_whole_numbers():
     run("ut", trials=np.int64(3), seed=np.uint32(4), blocks=np.int16(2), **options)
     run("ut", trials=3, seed=4, **options)
     assert result_rows(1) == result_rows(2)
-    with pytest.raises(MatchbenchError, match="trials must be a whole number"):
+    with pytest.raises(MatchbenchError, match="`trials` must be a whole number"):
         run("ut", trials=2.5)
 
 
@@ -31,7 +31,7 @@ def test_a_quoted_version_is_not_told_to_upgrade():
     ],
 )
 def test_too_much_work_is_refused_at_once(options):
-    with pytest.raises(MatchbenchError, match=r"over the limit.*--max-work"):
+    with pytest.raises(MatchbenchError, match=r"over the limit.*`max_work`"):
         run("ut", **options)
     assert matchbench.list_runs().empty
 
