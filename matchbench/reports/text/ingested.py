@@ -16,7 +16,7 @@ _STATUSES = {
 
 def ingested_sentences(summary: Mapping[str, Any]) -> list[str]:
     """Describe a scenario, or a graph whose table named its sides. Any other gets no sentences."""
-    headings = summary.get("headings") or ()
+    headings: list[str] = summary.get("headings") or []
     if summary["format"] == SCENARIO:
         nouns = Nouns(*headings)
         sizes = [counted(summary["online"], nouns.arrival)]
