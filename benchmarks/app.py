@@ -39,16 +39,16 @@ def filters(folder: Path) -> Rows:
             page = driver.chromium.launch(executable_path=chromium, args=flags).new_page()
 
             def first_load() -> None:
-                page.goto(f"http://127.0.0.1:{port}/?source=left-regular")
+                page.goto(f"http://127.0.0.1:{port}/explore?algorithm=All&source=left-regular")
                 page.get_by_text("left-regular n=").first.wait_for(timeout=60_000)
 
             yield {"Change": "First page load", "Seconds": seconds(first_load)}
             for label, option, title in [
-                ("Family or graph", "erdos-renyi", "erdos-renyi n="),
-                ("Family or graph", "molloy-reed", "molloy-reed kappa="),
+                ("Dataset or family", "erdos-renyi", "erdos-renyi n="),
+                ("Dataset or family", "molloy-reed", "molloy-reed kappa="),
                 ("kappa", "11.0", "molloy-reed kappa=11.0"),
                 ("Horizontal axis", "kappa", "molloy-reed tau="),
-                ("Measure", "Fraction of offline vertices matched", "Fraction of offline"),
+                ("Measure", "Share of resources used", "Share of resources"),
             ]:
                 yield {
                     "Change": f"{label}: {option}",

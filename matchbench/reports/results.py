@@ -18,6 +18,8 @@ from matchbench.support.table import params_text
 
 UNSET = "unset"
 _PROOF_MODELS = {IID: "iid", RANDOM_ORDER: "random-order", LISTED: "adversarial"}
+_MOST_TELLING = 5
+_USUAL_RULES = "ValueGreedy", "Ranking", "SimpleGreedy"
 TABLE_COLUMNS = [
     *("source", "setting", "algorithm", "trials", "ratio", "ci_low", "ci_high"),
     *("fraction_matched", "prepare_ms", "online_ms", "unfinished", "message", "run_id"),
@@ -114,6 +116,26 @@ class Results:
         """Name one point of each source."""
         return [source.typical_point().where for source in self.by_source()]
 
+    def telling(self, metric: str) -> list[str]:
+        """Pick a few algorithms that span the results: the best, the worst and the usual rules.
+
+        Any places left go to those furthest from all that are picked. Algorithms that could not be
+        recommended are passed over.
+        """
+        if len(self.algorithms) <= _MOST_TELLING + 1:
+            return self.algorithms
+        rows = self.frame.dropna(subset=metric)
+        rows = fair if len(fair := _fair(rows)) else rows
+        curves = rows.pivot_table(metric, "algorithm", "params")
+        behind = (curves - curves.max()).mean(axis="columns")
+        usual = [label for label in _USUAL_RULES if label in curves.index]
+        picked = list(dict.fromkeys([behind.idxmax(), behind.idxmin(), *usual[:1]]))
+        while len(picked) < min(_MOST_TELLING, len(curves)):
+            gaps = [(curves - curves.loc[label]).abs().mean(axis="columns") for label in picked]
+            nearest = pd.concat(gaps, axis="columns").min(axis="columns").fillna(0)
+            picked.append(nearest.drop(picked).idxmax())
+        return sorted(picked, key=palette.order)
+
     def along(self, **axes: str) -> pd.DataFrame:
         """Return the rows with a result, and the given parameters as numeric columns."""
         numbers = {n: pd.to_numeric(self.frame[f"p:{k}"], errors="coerce") for n, k in axes.items()}
@@ -126,7 +148,9 @@ class Results:
         return int(best["run_id"]), int(best["point"])
 
     def table(self) -> pd.DataFrame:
-        ranked = self.frame.sort_values(["run_id", "point", "ratio"], ascending=[True, True, False])
+        ranked = self.frame.sort_values(
+            ["run_id", "point", "ratio", "value"], ascending=[True, True, False, False]
+        )
         return ranked[TABLE_COLUMNS].reset_index(drop=True)
 
 
@@ -147,9 +171,20 @@ def proven(label: str, arrival_model: str, params: Mapping[str, Any]) -> float |
     return guarantee(label, model, integral_rates=unit_rates)
 
 
+def leaders(rows: pd.DataFrame) -> pd.Series:
+    """Count the points of one run at which each algorithm that could be used got the most."""
+    rows = _fair(rows)
+    is_best = rows["value"] == rows.groupby("point")["value"].transform("max")
+    return rows["algorithm"][is_best].value_counts()
+
+
+def _fair(rows: pd.DataFrame) -> pd.DataFrame:
+    """Keep the rows of online algorithms that finished every trial without seeing ahead."""
+    is_fair = rows["algorithm"].map(is_online).astype(bool) & ~rows["sees_future"]
+    return rows[is_fair & (rows["unfinished"] == 0)]
+
+
 def pareto_front(rows: pd.DataFrame, time: str) -> pd.DataFrame:
     """Keep the algorithms that could be recommended, and that none beats in ratio and time."""
-    is_fair = rows["algorithm"].map(is_online).astype(bool) & ~rows["sees_future"]
-    online = rows[is_fair & (rows["unfinished"] == 0)]
-    by_time = online.sort_values([time, "ratio"], ascending=[True, False])
+    by_time = _fair(rows).sort_values([time, "ratio"], ascending=[True, False])
     return by_time[by_time["ratio"] > by_time["ratio"].cummax().shift(fill_value=-1.0)]

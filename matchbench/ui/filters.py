@@ -1,30 +1,59 @@
-"""The sidebar filters that Explore and Compare share."""
+"""The filters that Explore and Compare share."""
 
 import pandas as pd
 import streamlit as st
 
 from matchbench.reports.results import Results
 from matchbench.reports.text.wording import model_names
-from matchbench.runs.execute import runner
-from matchbench.runs.execute.background import resume_in_background
 from matchbench.runs.execute.history import list_runs
 from matchbench.runs.paper.demo import demo_experiment
 from matchbench.store.database import Database
-from matchbench.ui import loading, widgets
+from matchbench.ui import launching, loading, navigation, widgets
+
+ALL = "All"
 
 
-def choose_model() -> tuple[str, pd.DataFrame] | None:
-    """Let the user choose one arrival model, and return it with its sources.
+def has_results() -> bool:
+    """Tell whether there is anything to show. If not, wait for a run or offer to start one."""
+    running = [run for run in list_runs(Database()).records() if run["state"] == "running"]
+    awaited = [run for run in running if str(run["run_id"]) == st.query_params.get("wait")]
+    if not (awaited or loading.sources().empty):
+        return True
+    if running:
+        launching.wait_for((awaited or running)[-1]["run_id"], or_any_result=not awaited)
+        return False
+    st.info("There are no results yet. The benchmark takes about a minute, and needs no data.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Run a benchmark", type="primary"):
+            run_benchmark()
+        navigation.link("start", "Use my own data", "upload_file")
+    return False
 
-    Results of different models are never mixed. Returns None if there are no results.
-    """
+
+def run_benchmark() -> None:
+    """Start the demo's run, and wait for it on Explore."""
+    with widgets.held_notes():
+        run_id = launching.launch(demo_experiment(Database()))
+    navigation.go("explore", wait=run_id)
+
+
+def choose_source() -> str:
+    """Let the user choose a dataset or family. The latest comes up, of any model in the URL."""
     sources = loading.sources()
-    if sources.empty:
-        _offer_demo()
-        return None
-    with st.sidebar:
-        names = model_names(_latest_first(sources))
-        model = widgets.choose_titled("Arrival model", names, "model")
+    names = model_names(_latest_first(sources))
+    linked = [model for model, name in names.items() if name == st.query_params.get("model")]
+    usual = sources["source"][sources["arrival_model"] == [*linked, *names][0]].iloc[0]
+    explained = "What the algorithms were run on."
+    options = sorted(sources["source"].unique())
+    return str(widgets.choose("Dataset or family", options, "source", explained, usual))
+
+
+def choose_model(sources: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    """Let the user choose one arrival model of these sources, and return it with its own."""
+    explained = "Where the requests came from. Results of different arrivals are never mixed."
+    every = model_names(loading.sources()["arrival_model"].unique())
+    names = {model: every[model] for model in _latest_first(sources)}
+    model = widgets.choose_titled("Arrivals", names, "model", explained)
     return model, sources[sources["arrival_model"] == model]
 
 
@@ -34,36 +63,31 @@ def _latest_first(sources: pd.DataFrame) -> list[str]:
     return sorted(latest.index, key=lambda model: (-latest[model], model != "iid"))
 
 
-def choose_runs(sources: pd.DataFrame) -> list[int]:
+def run_option(run_id: int) -> str:
+    return f"{run_id} {loading.run_names().get(run_id) or ''}".strip()
+
+
+def choose_runs(sources: pd.DataFrame, only_latest: bool) -> list[int]:
+    """Let the user choose runs. With none chosen, take them all or `only_latest`."""
     ids = sorted(set(sources["run_id"]), reverse=True)
-    names = loading.run_names()
-    runs = {f"{run_id} {names.get(run_id) or ''}".strip(): run_id for run_id in ids}
-    with st.sidebar:
-        chosen = widgets.choose_some("Runs", list(runs), "run", "The fullest of each result")
-    return [runs[text] for text in chosen] or ids
+    runs = {run_option(run_id): run_id for run_id in ids}
+    chosen = widgets.choose_some(
+        "Runs",
+        [*runs, ALL],
+        "run",
+        f"The latest: {run_option(ids[0])}" if only_latest else ALL,
+        "Runs are never pooled. With several, each result comes from the run that finished the "
+        "most trials of it.",
+    )
+    if ALL in chosen or not (chosen or only_latest):
+        return ids
+    return [runs[text] for text in chosen] or ids[:1]
 
 
-def choose_algorithms(results: Results) -> Results:
-    with st.sidebar:
-        chosen = widgets.choose_some("Algorithms", results.algorithms, "algorithm", "All")
-    return results.only("algorithm", chosen) if chosen else results
-
-
-def _offer_demo() -> None:
-    db = Database()
-    if any(run["state"] == "running" for run in list_runs(db).records()):
-        _wait_for_results()
-        return
-    st.info("This database has no results yet. The demo takes under a minute and needs no data.")
-    if st.button("Run the demo", type="primary"):
-        with st.spinner("Starting the demo"):
-            resume_in_background(db, runner.record(db, demo_experiment(db)))
-        st.rerun()
-
-
-@st.fragment(run_every=1)
-def _wait_for_results() -> None:
-    running = [run for run in list_runs(Database()).records() if run["state"] == "running"]
-    if not running or not loading.sources().empty:
-        st.rerun()
-    st.info("A run has started. Its first results will appear here, and Runs shows its progress.")
+def choose_algorithms(results: Results, otherwise: str = ALL) -> tuple[Results, bool]:
+    """Let the user choose algorithms. Returns their results, and whether any were chosen."""
+    explained = "The algorithms to show. “What the names mean”, further down, explains each."
+    options = [*results.algorithms, ALL]
+    chosen = widgets.choose_some("Algorithms", options, "algorithm", otherwise, explained)
+    are_all = ALL in chosen or not chosen
+    return results if are_all else results.only("algorithm", chosen), bool(chosen)

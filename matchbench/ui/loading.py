@@ -20,13 +20,8 @@ def run_names() -> dict[int, str | None]:
     return {run["run_id"]: run["name"] for run in _runs()}
 
 
-def failures() -> pd.Series:
-    """Count, for each run, how many times an algorithm gave no result."""
-    return _all_ratios().groupby("run_id")["unfinished"].sum()
-
-
 def results(run_ids: Sequence[int], model: str, source: str | None = None) -> Results:
-    ratios = _all_ratios()
+    ratios = all_ratios()
     wanted = ratios["run_id"].isin(run_ids)
     if source is not None:
         wanted &= ratios["source"] == source
@@ -43,7 +38,7 @@ def _graph(path: str, name: str, graph_id: int, content_hash: str) -> StoredGrap
     return graphs.load_named(Database(path), name)
 
 
-def _all_ratios() -> pd.DataFrame:
+def all_ratios() -> pd.DataFrame:
     """Load the ratios of all runs. Finished runs are read once, and others again as they grow."""
     parts = []
     for finished in (True, False):

@@ -1,18 +1,20 @@
-"""The form from which Choose and Runs start a run."""
+"""The fields from which Start, Choose and Runs start a run."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from matchbench.algorithms import catalogue
+from matchbench.analysis.choice import experiment_to_choose
 from matchbench.dispatch.catalogue import DISPATCHERS, TIMED_ONLY
 from matchbench.ingest.families import families
+from matchbench.ingest.options import ArrivalFileOptions
 from matchbench.reports.text import wording
 from matchbench.reports.text.glossary import glossary
-from matchbench.runs.design.arguments import RunOptions
+from matchbench.runs.design.arguments import RunOptions, experiment_for
 from matchbench.runs.design.experiment import (
     FLAT,
     IID,
@@ -27,26 +29,44 @@ from matchbench.store import graphs
 from matchbench.store.database import Database
 from matchbench.store.records import SCENARIO
 from matchbench.support.errors import MatchbenchError
-from matchbench.ui import loading, widgets
-from matchbench.ui.uploads import arrival_upload
+from matchbench.ui import launching, loading, widgets
+from matchbench.ui.fields import FIELDS
+from matchbench.ui.form import Inputs
+from matchbench.ui.uploads import describe_arrivals
 
-_LOG, _RATES = "A log of past arrivals", "Expected counts of each type"
-_OWN = "The scenario's own requests"
+_FILES = {"A log of past requests": "log", "Expected counts of each kind": "rates"}
+_OWN = "The dataset's own requests"
 _DRAWN = {wording.model_name(model): model for model in (IID, RANDOM_ORDER, LISTED)}
+_WINDOWS = {"Day": "1d", "Week": "1w", "Hour": "1h", "Never: replay it all as one": None}
+_USUAL_RULES = (
+    "Left empty, it is Nearest if matches have a distance, or else ValueGreedy if they have "
+    "earnings, or else LongestIdle for two tables and Ranking for a table of pairs."
+)
 
 
 @dataclass(frozen=True)
-class RunForm:
-    target: str
-    params: str
+class RunRequest:
+    """What the fields say, but for the dataset or family to run on."""
+
     options: RunOptions
-    uploads: dict[str, Any]  # by the option that each stands for: log or rates
+    choosing: bool
+    baseline: str | None = None
+    params: str = ""
+    uploads: dict[str, Any] = field(default_factory=dict)  # by option: log or rates
+
+    def launch(self, target: str) -> int:
+        db = Database()
+        with self._filled() as options:
+            if self.choosing:
+                return launching.launch(experiment_to_choose(db, target, options, self.baseline))
+            return launching.launch(experiment_for(target, options, graphs.names(db)))
 
     @contextmanager
-    def filled(self) -> Iterator[RunOptions]:
+    def _filled(self) -> Iterator[RunOptions]:
         """Yield the options, with any upload as a file."""
-        if None in self.uploads.values():
-            raise MatchbenchError("Choose a file of arrivals first.")
+        for kind, file in self.uploads.items():
+            if file is None:
+                raise MatchbenchError(f"First give “{FIELDS[kind].label}” a file that can be read.")
         with (
             widgets.saved(self.uploads.get("log")) as log,
             widgets.saved(self.uploads.get("rates")) as rates,
@@ -59,82 +79,88 @@ def run_title(run: dict[str, Any]) -> str:
     return f"{run['run_id']}: {run['name'] or run['targets']}"
 
 
-def run_form(default_algorithms: str) -> RunForm:
-    """Show the form. `default_algorithms` says what runs if none is picked."""
-    stored = graphs.names(Database())[::-1]
+def run_form(choosing: bool) -> tuple[str, RunRequest]:
+    """Ask what to run on, and how. A run that is `choosing` is for a recommendation."""
+    stored, inputs = graphs.names(Database())[::-1], Inputs("run")
     left, middle, right = st.columns(3)
-    target = left.selectbox("Graph or family", [*stored, *families()])
+    target = left.selectbox(options=[*stored, *families()], **inputs.named("target"))
     is_scenario = target in stored and graphs.find(Database(), target)["format"] == SCENARIO
     graph = loading.stored_graph(target) if target in stored and not is_scenario else None
-    from_data = [_LOG, _RATES] if graph and not graph.redrawn else []
-    source = middle.selectbox("Arrivals", [_OWN] if is_scenario else [*_DRAWN, *from_data])
+    sources = [_OWN] if is_scenario else [*_DRAWN, *(_FILES if graph and not graph.redrawn else ())]
+    source = middle.selectbox(options=sources, **inputs.named("arrivals"))
     own = [] if target in stored else families()[target].parameters
     keys = ["capacity", PATIENCE] if is_scenario else [*own, *SWEEP_PARAMETERS, *TIMED_PARAMETERS]
-    example = "horizon=500" if graph else "n=500 c=1:9:2"
-    params = right.text_input(
-        "Parameters",
-        placeholder="patience=2m,10m" if is_scenario else example,
-        help="KEY=VALUES with spaces between.\n\n"
-        + widgets.listed(wording.parameter_meanings(keys)),
+    example = "patience=2m,10m" if is_scenario else "horizon=500" if graph else "n=500 c=1:9:2"
+    params = inputs.text(
+        right,
+        "params",
+        f"Such as {example}",
+        help="Settings to try, with spaces between. `c=2,5` tries two values, and `c=1:9:2` tries "
+        "1 to 9 in steps of 2.\n\n" + widgets.listed(wording.parameter_meanings(keys)),
     )
     traffic, uploads = Arrivals(arrivals=_DRAWN.get(source)), {}
-    if is_scenario:
-        traffic = _log_options(traffic, can_draw=False)
-    elif graph and source in from_data:
-        kind: Any = "log" if source == _LOG else "rates"
-        uploads[kind], reading = arrival_upload(kind, graph, kind)
-        traffic = (
-            _log_options(Arrivals(reading=reading)) if kind == "log" else Arrivals(reading=reading)
+    if graph and source in _FILES:
+        kind: Any = _FILES[source]
+        file = inputs.file(st, kind)
+        reading = file and describe_arrivals(kind, file, graph.graph, graph.headings, kind)
+        uploads[kind] = file if reading else None
+        traffic = Arrivals(reading=reading or ArrivalFileOptions())
+    request = run_settings(inputs, traffic, uploads, is_scenario, choosing)
+    return target, replace(request, params=params)
+
+
+def run_settings(
+    inputs: Inputs, traffic: Arrivals, uploads: dict[str, Any], is_scenario: bool, choosing: bool
+) -> RunRequest:
+    """Ask for the few settings that most runs need, and for the rest under a fold."""
+    places = iter(st.columns(3))
+    fold = st.expander("More settings")
+    rare = iter([*fold.columns(3), *fold.columns(3), *fold.columns(3)])
+    if is_replayed := is_scenario or "log" in uploads:
+        window = next(places).selectbox(
+            options=list(_WINDOWS), accept_new_options=True, **inputs.named("window")
         )
-    left, middle, right = st.columns(3)
-    names = [*catalogue.GROUPS, *(variant.label for variant in catalogue.select("all"))]
-    timed = [each.name for each in (DISPATCHERS if is_scenario else TIMED_ONLY)]
-    algorithms = left.multiselect(
-        "Algorithms",
-        timed if is_scenario else [*names, *timed],
-        placeholder=default_algorithms,
+        traffic = replace(traffic, window=_WINDOWS.get(window, window))
+    labels = _labels(is_scenario)
+    meanings, baseline = widgets.listed(glossary(labels)), None
+    if choosing:
+        explained = f"{FIELDS['baseline'].help} {_USUAL_RULES}\n\n{meanings}"
+        baseline = inputs.one(next(places), "baseline", labels, "The usual rule", help=explained)
+    usual = rare if choosing else places
+    algorithms = inputs.some(
+        next(usual),
+        "algorithms",
+        labels if is_scenario else [*catalogue.GROUPS, *labels],
+        "A list that suits the data",
         accept_new_options=True,
-        help=widgets.listed(glossary(names[len(catalogue.GROUPS) :])),
+        help=f"The algorithms to compare.\n\n{meanings}",
     )
-    trials = middle.number_input(
-        "Trials", min_value=1, value=None, placeholder="Every period" if traffic.window else "100"
-    )
-    name = right.text_input("Name of the run")
-    with st.expander("Seed and time limit"):
-        left, right = st.columns(2)
-        seed = left.number_input("Seed", min_value=0)
-        timeout = right.number_input("Seconds for each algorithm", min_value=0.0, value=None)
     options = RunOptions(
         algorithms=algorithms or None,
-        trials=trials,
-        seed=seed,
-        name=name or None,
-        traffic=traffic,
-        timeout=timeout,
+        trials=inputs.number(
+            next(usual), "trials", "All there are" if traffic.window else "100", 1
+        ),
+        name=inputs.text(next(rare), "run name") or None,
+        seed=inputs.number(next(rare), "seed", "0", 0) or 0,
+        timeout=inputs.number(next(rare), "timeout", "None", 0.0),
+        traffic=_replay(inputs, rare, traffic, is_scenario) if is_replayed else traffic,
     )
-    return RunForm(target, params, options, uploads)
+    return RunRequest(options, choosing, baseline, uploads=uploads)
 
 
-def _log_options(traffic: Arrivals, can_draw: bool = True) -> Arrivals:
-    left, middle, right = st.columns(3, vertical_alignment="bottom")
-    window = left.text_input(
-        "Period (--window)",
-        "1d",
-        help="How often supply is fresh: 1d, 6h, or a number of arrivals. Each period is one "
-        "trial. Leave it empty to replay the log as one sequence.",
-    )
-    train = middle.number_input(
-        "Share only learned from (--train)", 0.0, 1.0, None, placeholder="The first period, or half"
-    )
-    drawn = can_draw and right.checkbox("Draw arrivals from the learned rates")
-    flat = st.checkbox(
-        "Plan on the flat mean (--forecast flat)",
-        help="Otherwise the forecast knows the time of day and weekends, if there are times.",
-    )
-    return replace(
-        traffic,
-        forecast=FLAT if flat else None,
-        window=window.strip() or None,
-        train=train,
-        arrivals=IID if drawn else None,
-    )
+def _labels(is_scenario: bool) -> list[str]:
+    if is_scenario:
+        return [each.name for each in DISPATCHERS]
+    return [*(each.label for each in catalogue.select("all")), *(each.name for each in TIMED_ONLY)]
+
+
+def _replay(
+    inputs: Inputs, places: Iterator[Any], traffic: Arrivals, is_scenario: bool
+) -> Arrivals:
+    train = inputs.number(next(places), "train", "The first day, or half", 0.0, max_value=1.0)
+    flat = inputs.tick(next(places), "forecast")
+    traffic = replace(traffic, train=train, forecast=FLAT if flat else None)
+    if is_scenario:
+        day_starts = inputs.text(next(places), "day_starts", "00:00") or None
+        return replace(traffic, reading=ArrivalFileOptions(day_starts=day_starts))
+    return replace(traffic, arrivals=IID if inputs.tick(next(places), "drawn") else None)

@@ -1,84 +1,113 @@
-"""Scenarios in the app: a form that says what uploaded tables mean, and the preview of one."""
+"""Scenarios in the app: from uploaded tables to a checked scenario, and the preview of one."""
 
+import json
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from matchbench.core.scenario import KNOWABLE
 from matchbench.ingest import stored_graphs
 from matchbench.ingest.files.sources import default_name
 from matchbench.ingest.options import ReadOptions
-from matchbench.ingest.scenarios.definition import PAIRS, REQUESTS, RESOURCES
+from matchbench.ingest.scenarios.definition import FORMAT_VERSION, PAIRS, REQUESTS, RESOURCES
 from matchbench.ingest.scenarios.preview import Preview, preview_of
-from matchbench.ingest.scenarios.starter import KEYS, Starter, suggest
 from matchbench.ingest.scenarios.storing import read_and_preview
+from matchbench.reports.charts import service_charts
 from matchbench.store import graphs
 from matchbench.store.database import Database
 from matchbench.store.records import StoredScenario
 from matchbench.support.errors import MatchbenchError
-from matchbench.ui import widgets
-from matchbench.ui.uploads import remembered
-
-_UPLOADS = {
-    REQUESTS: "Requests: orders, calls or jobs",
-    RESOURCES: "Resources, or none for one pool",
-    PAIRS: "Eligible pairs, if you list them",
-}
-_RARER_KEYS = {
-    REQUESTS: ("deadline", "noun"),
-    RESOURCES: ("date", "where", "noun"),
-    PAIRS: ("duration", "value_name", "cost_name"),
-}
-_FILE_KEYS = ("time_format", "timezone", "delimiter", "decimal", "encoding", "sheet", "member")
-Sections = dict[str, Any]
+from matchbench.support.phrases import listed
+from matchbench.ui import tables, widgets
+from matchbench.ui.form import Inputs
+from matchbench.ui.scenario_form import Keys, ScenarioForm, in_sections
 
 
-def upload_scenario() -> None:
-    """Show the uploads and the form, preview what they mean, and store it when asked."""
-    st.caption("For requests that arrive in time and may wait, and resources that come back.")
-    files: dict[str, Any] = {
-        section: place.file_uploader(label, key=f"scenario {section}")
-        for (section, label), place in zip(_UPLOADS.items(), st.columns(3), strict=True)
-    }
-    if files[REQUESTS] is None:
-        return
-    files = {section: file for section, file in files.items() if file is not None}
-    key = " ".join(["scenario", *(file.file_id for file in files.values())])
+@dataclass(frozen=True)
+class DescribedScenario:
+    """Uploads, by section, with keys under which they were read without a mistake."""
 
-    def suggestions() -> Starter:
-        with _saved(files, {}) as scenario:
-            return suggest(*(scenario.get(each, {}).get("file") for each in (REQUESTS, RESOURCES)))
+    files: Mapping[str, Any]
+    keys: Keys
+    content_hash: str
 
-    starter = remembered(f"{key} starter", None, suggestions)
-    if isinstance(starter, MatchbenchError):  # a key such as `sheet` may yet settle it
-        starter = Starter({}, {}, {})
-    given = _form(starter, files, key)
+    @property
+    def default_name(self) -> str:
+        return default_name(self.files[REQUESTS].name)
 
-    def preview() -> tuple[Preview, list[str]]:
-        with _saved(files, given) as scenario:
-            stored, found = read_and_preview(scenario, ReadOptions())
-        return found, stored.details["notes"]
+    def store(self, name: str, replace: bool = False) -> stored_graphs.Summary:
+        with _saved(self.files, self.keys) as scenario, widgets.held_notes():
+            return stored_graphs.ingest(Database(), scenario, ReadOptions(), name, replace)
 
-    if isinstance(outcome := remembered(f"{key} preview", given, preview), MatchbenchError):
-        raise outcome
-    _show(*outcome, "upload")
-    left, middle, right = st.columns(3, vertical_alignment="bottom")
-    name = left.text_input("Name of the scenario", default_name(files[REQUESTS].name))
-    replace = middle.checkbox("Replace what has this name")
-    if right.button("Store the scenario", type="primary"):
-        with _saved(files, given) as scenario:
-            summary = stored_graphs.ingest(Database(), scenario, ReadOptions(), name, replace)
-        st.success(widgets.plain(f"{name}: {summary['status']}. Choose can now run it."))
+
+def ask_for_tables(key: str) -> dict[str, Any]:
+    """Show the uploads. Returns them by section, or nothing until the requests are there."""
+    inputs, (left, right) = Inputs(key), st.columns(2)
+    places = {REQUESTS: left, RESOURCES: right, PAIRS: st.expander("I also have a table of pairs")}
+    files = {section: inputs.file(place, f"{section}.file") for section, place in places.items()}
+    return {section: file for section, file in files.items() if file and files[REQUESTS]}
+
+
+def describe(
+    files: Mapping[str, Any], answers: Mapping[str, Any] | None = None
+) -> DescribedScenario | None:
+    """Ask what the tables mean, and show how they were understood. Returns None until they are."""
+    form = ScenarioForm(files, answers)
+    if (keys := form.show()) is None:
+        return None
+    if form.unanswered:
+        labels = [f"“{label}”" for label in form.unanswered]
+        st.warning(f"To go on, fill in {listed(labels)} above.")
+        return None
+    names = {f"{section}.file": file.name for section, file in files.items()}
+    _offer_file({"version": FORMAT_VERSION} | in_sections(names | keys))
+
+    def read() -> tuple[str, Mapping[str, Any], Preview]:
+        with _saved(files, keys) as scenario, st.spinner("Reading the tables"):
+            stored, preview = read_and_preview(scenario, ReadOptions())
+        return stored.content_hash, stored.details, preview
+
+    outcome = widgets.remembered("scenario preview", (form.key, keys), read)
+    if isinstance(outcome, MatchbenchError):
+        st.error(widgets.plain(outcome))
+        return None
+    with st.container(border=True):
+        st.markdown("##### Check that this sounds like your operation")
+        _show(*outcome[1:], "upload")
+    return DescribedScenario(files, keys, outcome[0])
 
 
 def show_scenario(row: Mapping[str, Any]) -> None:
     """Show a stored scenario, given its row of the listing."""
     preview = _stored_preview(str(Database().path), row["graph_id"], row["content_hash"])
-    _show(preview, [], row["name"])
-    with st.expander("Its definition"):
-        st.json(row["details"]["scenario"])
+    _show(row["details"], preview, row["name"])
+    _offer_file(row["details"]["scenario"], "stored")
+
+
+def scenario_text(scenario: Mapping[str, Any]) -> str:
+    """Write a scenario's keys as its TOML file."""
+    sections = {name: keys for name, keys in scenario.items() if isinstance(keys, Mapping)}
+    lines = [f"{key} = {_toml(value)}" for key, value in scenario.items() if key not in sections]
+    for name, keys in sections.items():
+        if keys:
+            lines += ["", f"[{name}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _offer_file(scenario: Mapping[str, Any], key: str = "upload") -> None:
+    with st.expander("These answers as a scenario file"):
+        st.caption("Put it beside your tables to do the same from the command line or Python.")
+        st.code(text := scenario_text(scenario), "toml", wrap_lines=True)
+        widgets.offer_download("scenario.toml", "scenario.toml", text, "application/toml", key)
 
 
 @st.cache_resource(max_entries=4, show_spinner="Reading the scenario")
@@ -88,60 +117,27 @@ def _stored_preview(path: str, graph_id: int, content_hash: str) -> Preview:
     return preview_of(stored)
 
 
-def _form(starter: Starter, files: Mapping[str, Any], key: str) -> Sections:
-    """Ask for each key of a scenario file, under its own name, since messages use that."""
-    given: Sections = {section: {} for section in _UPLOADS}
-
-    def ask(full: str, default: str = "", **looks: Any) -> None:
-        section, _, name = full.partition(".")
-        if text := st.text_input(
-            widgets.plain(full), default, key=f"{key} {full}", **looks
-        ).strip():
-            given[section][name] = text
-
-    for section, place in zip(_UPLOADS, st.columns(3), strict=True):
-        with place:
-            for full, (meaning, example) in KEYS.items():
-                if full.startswith(section) and (full != "resources.id" or section in files):
-                    hint = f"Such as {starter.hints.get(full, example)}"
-                    explained = widgets.plain(f"{meaning}\n{hint}")
-                    ask(full, starter.guesses.get(full, ""), placeholder=hint, help=explained)
-            if headings := starter.headings.get(section):
-                st.caption(widgets.plain(f"The columns are {', '.join(headings)}."))
-    with st.expander("More keys"):
-        left, right = st.columns(2)
-        known = left.multiselect("requests.known", KNOWABLE, placeholder="What is a constant")
-        given[REQUESTS] |= {"known": known} if known else {}
-        timezone = right.text_input("timezone", placeholder="Such as Europe/Berlin").strip()
-        for section, place in zip(_UPLOADS, st.columns(3), strict=True):
-            with place:
-                for name in (*_RARER_KEYS[section], *(_FILE_KEYS if section in files else ())):
-                    ask(f"{section}.{name}")
-    return given | ({"timezone": timezone} if timezone else {})
-
-
 @contextmanager
-def _saved(files: Mapping[str, Any], given: Sections) -> Iterator[Sections]:
+def _saved(files: Mapping[str, Any], keys: Keys) -> Iterator[dict[str, Any]]:
     """Yield the scenario, with each upload saved as its table's file."""
     with ExitStack() as stack:
-        yield given | {
-            section: given.get(section, {}) | {"file": stack.enter_context(widgets.saved(file))}
+        paths = {
+            f"{section}.file": stack.enter_context(widgets.saved(file))
             for section, file in files.items()
         }
+        yield in_sections(keys | paths)
 
 
-def _show(preview: Preview, notes: list[str], name: str) -> None:
-    if notes:
-        st.info(widgets.plain("\n".join(notes)))
-    left, right = st.columns([3, 2])
-    with left:
-        st.caption("Sample pairs, with lengths of time in seconds")
-        st.dataframe(preview.pairs.to_frame(), hide_index=True)
+def _show(details: Mapping[str, Any], preview: Preview, name: str) -> None:
+    request, resource = details["headings"]
+    left, right = st.columns(2, gap="large")
+    left.markdown(widgets.bullets(details["notes"]))
     with right:
-        hours = preview.hours.to_frame()
-        st.caption(f"By hour, on an average day. {preview.HOURS_EXPLAINED}")
-        demand = "needed" if "needed" in hours else "requests"
-        st.line_chart(hours, x="hour", y=[demand, "on_shift"], height=315)
+        draw = partial(service_charts.staffing, preview.hours.to_frame(), request, resource)
+        widgets.show_chart(draw, None, width=500)
+    labels = widgets.own_headings(request, resource, details.get("value"), details.get("cost"))
+    with st.expander("A few matches that would be allowed"):
+        tables.show_table(preview.pairs.to_frame(), None, labels=labels)
     if preview.unserved.rows:
-        st.caption("Requests that nobody may serve")
-        widgets.show_table(preview.unserved.to_frame(), f"{name} unserved")
+        with st.expander("The rows that nobody may serve"):
+            tables.show_table(preview.unserved.to_frame(), f"{name} unserved", labels=labels)

@@ -27,3 +27,12 @@ def test_the_pareto_front_leaves_out_what_is_beaten_failing_or_not_online():
     rows.loc[4] = "Flaky", 1, 1.0, 16, False
     rows.loc[5] = "Peeking", 1, 1.0, 0, True
     assert list(pareto_front(rows, "ms")["algorithm"]) == ["SimpleGreedy", "Foresight"]
+
+
+def test_a_telling_few_span_the_algorithms_that_could_be_used():
+    ratios = {"3-Pass": 1.0, "Foresight": 0.99, "LeastWanted": 0.98, "Ranking": 0.9}
+    ratios |= {"SimpleGreedy": 0.89, "JailletLu": 0.8, "ManshadiEtAl": 0.7, "FeldmanEtAl": 0.6}
+    rows = pd.DataFrame({"algorithm": list(ratios), "ratio": list(ratios.values())})
+    results = Results(rows.assign(params="{}", sees_future=False, unfinished=0))
+    few = {"Foresight", "Ranking", "JailletLu", "ManshadiEtAl", "FeldmanEtAl"}
+    assert set(results.telling("ratio")) == few

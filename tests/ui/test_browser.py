@@ -1,4 +1,4 @@
-"""The app in real headless Chromium."""
+"""The app in real headless Chromium: one whole path, and what only a browser can show."""
 
 import io
 import re
@@ -13,24 +13,16 @@ import pandas as pd
 import psutil
 import pytest
 from commands import Cli
-from helpers import run, wait_until, write
+from helpers import wait_until, write
 from playwright.sync_api import expect, sync_playwright
 
 import matchbench
+from matchbench.reports.charts import palette
 
 CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 )
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
-PAGES = {
-    "": "Explore",
-    "choose": "Choose",
-    "compare": "Compare",
-    "paper": "Paper",
-    "graphs": "Graphs",
-    "runs": "Runs",
-    "sql": "SQL",
-}
 NASTY = "=<b>it's</b> **50%** _a_ $x$ :smile: [l](u)"
 expect.set_options(timeout=120_000)
 
@@ -55,17 +47,20 @@ class App:
         """The open tab, or else a new one. The app loads twice as fast in a tab that has had it."""
         return self._context.pages[0] if self._context.pages else self._context.new_page()
 
-    def open(self, path=""):
+    def open(self, path, title):
         """Load a page from its address."""
         self.page.goto(f"{self.address}/{path}")
-        self._wait_for(PAGES[path.partition("?")[0]])
+        self.wait_for(title)
 
-    def go_to(self, path=""):
+    def go_to(self, title):
         """Follow the link to another page, which is much quicker than loading it."""
-        self.page.locator("a[data-testid$=NavLink]").filter(has_text=PAGES[path]).first.click()
-        self._wait_for(PAGES[path])
+        self.link(title).click()
+        self.wait_for(title)
 
-    def _wait_for(self, title):
+    def link(self, title):
+        return self.page.locator("a[data-testid$=NavLink]").filter(has_text=title).first
+
+    def wait_for(self, title):
         expect(self.page.get_by_role("heading", name=title, exact=True)).to_be_visible()
         self.settle()
 
@@ -80,11 +75,11 @@ class App:
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option, exact=True).click()
-        self.page.keyboard.press("Escape")
+        box.blur()
         self.settle()
 
     def click(self, name):
-        self.page.get_by_role("button", name=name, exact=True).first.click()
+        self.page.get_by_role("button", name=name).first.click()
 
     def shows(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
@@ -102,7 +97,7 @@ def context():
     flags += ["--disable-gpu", "--disable-software-rasterizer"]
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=flags)
-        context = browser.new_context(viewport={"width": 1400, "height": 2400})
+        context = browser.new_context(viewport={"width": 1280, "height": 900})
         context.set_default_timeout(120_000)
         context.add_init_script(NO_ANIMATION)
         yield context
@@ -159,180 +154,71 @@ def app(context, server, monkeypatch):
     assert all(url.startswith((app.address, "data:", "blob:")) for url in requests)
 
 
-def test_an_empty_database_offers_the_demo(app):
-    app.open("sql")
-    for path in list(reversed(PAGES))[1:]:
-        app.go_to(path)
-    app.click("Run the demo")
-    app.shows("Ratio to OPT")
-    assert list(matchbench.list_runs()["name"]) == ["demo"]
+def test_from_an_empty_database_to_the_decisions_with_names_that_stay_text(app):
+    def upload(at, name, rows):
+        with app.page.expect_response(lambda response: "upload_file" in response.url):
+            app.page.locator("input[type=file]").nth(at).set_input_files(
+                write(name, "\n".join(rows))
+            )
+
+    app.open("", "matchbench")
+    app.click("Use my own data")
+    app.page.get_by_text("Allowed pairs or bids, and a log").click()
+    app.shows("Log of past requests")
+    upload(
+        0, f"{NASTY.replace('/', '')}.csv", ["request,courier", "<i>a</i>,x", "<i>a</i>,=y", "b,x"]
+    )
+    times = "09:00,<i>a</i>", "10:00,b"
+    upload(1, "log.csv", ["time,request", *(f"2024-03-0{d} {t}" for d in "123" for t in times)])
+    app.click("Next: say what the columns mean")
+    app.page.get_by_text("More settings").click()
+    app.choose("Algorithms", "SimpleGreedy")
+    app.click("Find the best rule")
+    app.shows("How each rule did")
+    [name] = matchbench.list_graphs()["name"]
+    assert "**50%** _a_ $x$ :smile: [l](u)" in name
+    assert matchbench.load_graph(name).online_labels == ("<i>a</i>", "b")
+    assert name in app.page.get_by_role("tabpanel").inner_text().replace("\u2060", "")
+    app.click("Next: see its decisions")
+    app.shows("Not served")
+    assert list(pd.read_csv(io.BytesIO(app.download("CSV", -1)))["online"]) == ["<i>a</i>", "b"]
+
+    app.go_to("Runs")
+    app.page.get_by_test_id("stDataFrame").click(position={"x": 200, "y": 52})
+    app.wait_for("Run 1")
 
 
-def test_the_demo_fills_every_page(app, cli, short_demo):
+def test_the_demo_is_drawn_on_every_page_and_the_selection_lives_in_the_url(app, cli, short_demo):
     cli("demo")
-    recommended = matchbench.choose(1, doubt=False).query("recommended")["algorithm"]
-    verdict = re.compile("|".join(map(re.escape, set(recommended))))
-    app.open("?source=molloy-reed")
+    app.open("?source=molloy-reed", "Explore")  # a bookmark from when Explore was the first page
+    legend = app.page.locator(".role-legend").first.locator(".role-legend-label text")
+    expect(legend).to_have_count(16)
+    boxes = legend.evaluate_all("all => all.map(e => [e.getBoundingClientRect(), e.textContent])")
+    as_read = [text for _, text in sorted(boxes, key=lambda b: (round(b[0]["y"]), b[0]["x"]))]
+    assert as_read == sorted(as_read, key=lambda text: palette.order(text.split()[0]))
     app.shows("Heat map of")
-    for path in ("compare", "choose"):
-        app.go_to(path)
-        expect(app.page.get_by_test_id("stAlert").filter(has_text=verdict).first).to_be_visible()
-    for path, text in {
-        "paper": "42 of 112 cells",
-        "graphs": "Degree distributions",
-        "runs": "History",
-        "sql": re.compile(r"[1-9]\d* rows$"),
-    }.items():
-        app.go_to(path)
-        app.shows(text)
-    app.open("graphs?seen=4")
-    app.page.get_by_role("tab", name="Step through a trial").click()
-    app.shows("of 4 matched")
+    place = app.link("SQL").bounding_box()
 
-
-def test_filters_live_in_the_url_and_charts_and_tables_download(app):
-    run("molloy-reed", params={"n": 40, "tau": "1,2,3", "kappa": "6,11"}, trials=3)
-    run("ut", params={"n": 30}, trials=3, algorithms="onlineoptimum")
-    app.open()
-    app.shows("Nothing to draw")
-    app.choose("Family or graph", "molloy-reed")
-    app.choose("kappa", "11.0")
-    app.choose("Algorithms", "JailletLu(g)")
-    expect(app.page).to_have_url(re.compile("JailletLu"))
-    app.open(app.page.url.removeprefix(app.address + "/"))
-    app.shows("molloy-reed kappa=11.0")
+    app.choose("kappa", "36.0")
+    expect(app.page).to_have_url(re.compile("at_kappa=36"))
+    app.open("explore?source=molloy-reed&at_kappa=36.0&algorithm=JailletLu(g)", "Explore")
     rows = app.download("CSV").decode().splitlines()[1:]
-    assert len(rows) == 3
-    assert all("kappa=11.0,JailletLu(g)" in row for row in rows)
+    assert len(rows) == 4
+    assert all("kappa=36.0,JailletLu(g)" in row for row in rows)
     assert b"JailletLu" in app.download("SVG")
     assert app.download("PNG").startswith(b"\x89PNG")
-    app.open("compare?run=2")
-    app.shows("no ratios to compare")
-    app.open("?source=gone&algorithm=nobody&at_kappa=x&run=99")
 
-
-def test_uploads_good_and_bad_with_a_name_that_stays_text(app):
-    def upload(name, content):
-        app.page.get_by_role("tab", name="Upload").click()
-        with app.page.expect_response(lambda response: "upload_file" in response.url):
-            app.page.locator("input[type=file]").first.set_input_files(write(name, content))
-        app.page.get_by_role("textbox", name="Name", exact=True).fill(NASTY)
-        app.page.keyboard.press("Enter")
-        app.settle()
-        app.click("Store the file")
-
-    app.open("graphs")
-    upload("bad.txt", "1 2\n3\n")
-    app.shows("bad.txt: line 2")
-    app.go_to("sql")  # which empties the form
-    app.go_to("graphs")
-    upload("good.csv", "user,item\n<i>a</i>,x\nb,x\nb,=y\n")
-    app.shows("added (2 online, 2 offline, 3 edges)")
-    assert matchbench.load_graph(NASTY).online_labels == ("<i>a</i>", "b")
-    run(NASTY, trials=3)
-    app.go_to("compare")
-    assert NASTY in app.page.get_by_test_id("stAlert").first.inner_text().replace("\u2060", "")
-    app.go_to("graphs")
-    app.page.get_by_role("tab", name="Generate").click()
-    app.click("Generate")
-    app.shows("erdos-renyi-n1000-c4.9-seed0: added")
-
-
-def test_a_launched_run_outlives_the_tab_and_can_be_stopped_and_resumed(app):
-    def launch(parameters):
-        app.page.get_by_role("textbox", name="Parameters").fill(parameters)
-        app.page.get_by_role("spinbutton", name="Trials").fill("10000000")
-        app.click("Launch")
-
-    def progress():
-        return tuple(matchbench.list_runs().iloc[0][["state", "trials_done"]])
-
-    app.open("runs")
-    launch("c=9:1:1")
-    app.shows("Bad range")
-    launch("n=20")
-    app.shows("Run 1 has started")
-    app.page.close()
-    before = progress()[1]
-    wait_until(lambda: progress()[1] > before)
-    app.open()
-    app.shows("erdos-renyi n=20")
-    app.go_to("runs")
-    app.click("Stop")
-    app.shows("is interrupted")
-    before = progress()[1]
-    app.click("Resume")
-    app.shows("is running")
-    wait_until(lambda: progress()[1] > before)
-
-
-def test_the_guide_from_a_table_to_its_decisions(app):
-    def upload(name, content):
-        with app.page.expect_response(lambda response: "upload_file" in response.url):
-            app.page.locator("input[type=file]").first.set_input_files(write(name, content))
-
-    app.open("graphs")
-    app.page.get_by_role("tab", name="Upload").click()
-    upload("city.csv", "request,courier\na,x\na,y\nb,x\n")
-    app.shows("2 online, 2 offline, 3 edges")
-    app.click("Store the file")
-    app.shows("city: added")
-    app.go_to("choose")
-    app.choose("Arrivals", "A log of past arrivals")
-    rows = [f"2024-03-0{day} {time}" for day in range(1, 6) for time in ("09:00,a", "10:00,b")]
-    upload("log.csv", "\n".join(["timestamp,request", *rows]))
-    app.shows("10 rows")
-    app.click("Choose an algorithm")
-    app.shows("Show the decisions")
-    app.settle()
-    app.page.get_by_text("Show the decisions").click()
-    expect(app.page.get_by_test_id("stDataFrame")).to_have_count(3)
-    [chosen] = matchbench.choose(1, doubt=False).query("recommended").itertuples()
-    assert chosen.trials == 4
-    decisions = pd.read_csv(io.BytesIO(app.download("CSV", -1)))
-    assert matchbench.list_runs()["specification"][0]["sweeps"][0]["arrivals"]["log"] == "log.csv"
-    assert decisions["offline"].equals(matchbench.matching(1, chosen.algorithm)["offline"])
-
-
-def test_a_market_is_stepped_through_and_a_renamed_run_stays_in_view(app):
-    bids = matchbench.TypeGraph.from_pairs(["ax", "ay", "bx"]).with_amounts(value=0.25, budget=1)
-    matchbench.add_graph(bids, "ads")
-    run("ads", trials=2, algorithms="msvv")
-    run("ads", params={"horizon": "4,8", "supply": 2}, trials=2, algorithms="msvv")
-    app.open("?supply=true")
-    app.shows("Arrivals in a trial")
-    app.shows("Fraction of supply used")
-    app.open("graphs?seen=2")
-    app.page.get_by_role("tab", name="Step through a trial").click()
-    app.shows("2 of 2 matched, for a value of 0.5")
-    app.go_to("runs")
-    app.choose("Details of run", "1: ads")
-    for name in ("first", "again"):
-        if not (box := app.page.get_by_role("textbox", name="New name")).is_visible():
-            app.click("Rename")
-        box.fill(name)
-        app.click("Save the name")
-        wait_until(lambda name=name: name in set(matchbench.list_runs()["name"]))
-        app.settle()
-    assert matchbench.list_runs()["name"].fillna("").tolist() == ["again", ""]
-    app.open("choose?judged=1%3A+first")
-    expect(app.page.get_by_role("combobox", name="Run", exact=True)).to_have_value("1: again")
-
-
-def test_queries_good_and_bad(app):
-    def query(sql):
-        app.page.get_by_role("textbox", name="Query").fill(sql)
-        app.click("Run the query")
-
-    run("ut", params={"n": 9}, trials=3)
-    app.open("sql")
-    query("SELECT '=1' AS a, count(*) AS a, [1], {'k': 2}, 2::HUGEINT << 90 FROM results")
-    app.shows(re.compile("^1 rows?$"))
-    assert app.download("CSV").splitlines()[1].startswith(b"'=1,42,[1]")
-    for sql, message in {
-        "DROP TABLE runs": "write a single SELECT",
-        "SELECT nope": "Binder Error",
+    app.go_to("Compare")
+    cells = app.page.get_by_test_id("stVegaLiteChart").first.locator(".mark-rect.role-mark")
+    expect(cells).to_have_count(1)  # one piece
+    assert cells.bounding_box()["width"] > 0.75 * app.page.viewport_size["width"]
+    app.shows("Judged on run 1")
+    for title, text in {
+        "Choose": "Gains, with 95% intervals",
+        "Paper": "42 of 112 cells",
+        "Datasets": "How many partners each has",
+        "SQL": re.compile(r"[1-9]\d* rows$"),
     }.items():
-        query(sql)
-        app.shows(message)
-        app.settle()
+        app.go_to(title)
+        app.shows(text)
+        assert app.link("SQL").bounding_box()["x"] == pytest.approx(place["x"], abs=6)

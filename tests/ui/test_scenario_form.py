@@ -1,48 +1,83 @@
-"""The form for a scenario, and the form that runs one."""
+"""The form that says what two tables mean."""
 
+import tomllib
+
+import pytest
 from scenarios import CITY
-from streamlit.testing.v1 import AppTest
 
 import matchbench
 
-
-def graphs_page():
-    from matchbench.ui.views import graphs
-
-    graphs.page()
-
-
-def run_page():
-    import streamlit as st
-
-    from matchbench.ui.run_form import run_form
-
-    st.session_state["form"] = run_form("")
+REQUESTS, RESOURCES = (
+    "Requests: orders, calls or jobs",
+    "Who serves them: couriers, agents or vehicles",
+)
+CALLS = (
+    "Call No,Day,Clock,Picked up,Hung up,Talk,Talk secs,Queue,Outcome / "
+    "1,2025-03-03,23:50:00,23:51:00,00:01:00,10:00,600,sales,it's done / "
+    "2,2025-03-04,09:00:00,09:00:00,09:10:00,10:00,600,help,it's done / "
+    "3,2025-03-04,09:30:00,,,,n/a,help,dropped"
+)
 
 
-def test_two_uploads_become_a_scenario_that_the_run_form_offers():
-    def field(name):
-        return next(each for each in app.text_input if each.label.replace("\\", "") == name)
+def keys(tab):
+    return tomllib.loads(tab.download("scenario.toml"))
 
-    app = AppTest.from_function(graphs_page, default_timeout=120).run()
-    for key, name in ("requests", "orders.csv"), ("resources", "couriers.csv"):
-        app.file_uploader(f"scenario {key}").set_value(
-            (name, CITY.with_name(name).read_bytes(), "text/csv")
-        )
-    app.run()
-    field("requests.time").set_value("created_at").run()
-    assert "requests.time: orders.csv, line 5" in app.error[0].value.replace("\\", "").replace(
-        "\u2060", ""
+
+def test_two_uploads_become_a_scenario_that_the_run_form_offers(tab):
+    files = zip((REQUESTS, RESOURCES), ("orders.csv", "couriers.csv"), strict=True)
+    tab.open("graphs").upload(
+        {key: (name, CITY.with_name(name).read_text()) for key, name in files}
     )
-    field("requests.where").set_value("status = 'done'")
-    field("requests.duration").set_value("minutes * 60").run()
-    next(each for each in app.button if each.label == "Store the scenario").click().run()
-    assert not (app.exception or app.error)
+    tab.fill({"Arrival time": ["created_at"], "Job length": "minutes"})
+    assert tab.said("error").startswith("“Arrival time”: orders.csv, line 5")
+    tab.fill({"Rows to leave out": ["status is cancelled"]})
+    tab.fill({"Furthest distance, in km": 3}, "Store it")
+    assert not tab.said("error")
+    distance = "km(request.lat, request.lon, resource.lat, resource.lon)"
+    assert keys(tab)["requests"]["duration"] == "minutes * 60"
+    assert keys(tab)["pairs"] == {
+        "value": "request.fee",
+        "eligible": f"has(resource.skills, request.skill) AND {distance} <= 3",
+        "cost": distance,
+    }
     [row] = matchbench.list_graphs().to_dict("records")
     assert (row["name"], row["online"], row["offline"]) == ("orders", 7, 2)
     assert row["details"]["headings"] == ["order", "courier"]
 
-    app = AppTest.from_function(run_page, default_timeout=120).run()
-    form = app.session_state["form"]
-    assert (form.target, form.options.traffic.window) == ("orders", "1d")
-    assert "LongestIdle" in app.multiselect[0].options
+    tab.open("choose")
+    assert tab.field("Dataset or family").value == "orders"
+    assert tab.field("Start afresh every").value == "Day"
+    assert "LongestIdle" in tab.field("Algorithms").options
+
+
+def test_each_way_to_give_a_length_reads_the_same_ten_minutes(tab):
+    tab.open("start").upload({REQUESTS: ("calls.csv", CALLS)})
+    tab.fill({"Arrival time": ["Day", "Clock"], "Job length": "Talk"})
+    assert "fill in “Job length is in” and “Jobs at once”" in tab.said("warning")
+    tab.fill({"Jobs at once": "2", "Job length is in": "minutes:seconds"})
+    assert "“Rows to leave out”" in tab.said("error")
+    for steps in [
+        [{"Rows to leave out": ["Outcome is dropped"]}],
+        [{"Rows to leave out": ["Talk secs is blank"], "Job length": "Talk secs"}],
+        [
+            {"Job length": "Hung up"},
+            {"Job length is in": "the time at which it ends"},
+            {"Job starts at": "Picked up"},
+        ],
+        [{"Job length": "10"}, {"Job length is in": "minutes"}],
+    ]:
+        for values in steps:
+            tab.fill(values)
+        assert list(tab.table("duration")["duration"]) == [600, 600], steps
+    tab.fill({"Rows to leave out": ["Outcome is it's done"], "Longest wait": "2 minutes"})
+    assert list(tab.table("patience")["patience"]) == [120]
+
+
+@pytest.mark.parametrize("label", ["Who serves must list it in", "Longitude of who serves"])
+def test_half_a_condition_is_asked_about_and_never_dropped(tab, label):
+    orders = "time,duration_min,skill,lat,lon / 2025-03-03 10:00,5,bike,52,13"
+    couriers = "name,skills,lat,lon / ana,bike,52,13"
+    tab.open("start").upload({REQUESTS: ("o.csv", orders), RESOURCES: ("c.csv", couriers)})
+    assert "Find the best rule" in [each.label for each in tab.test.button]
+    assert f"fill in “{label}”" in tab.fill({label: None}).said("warning")
+    assert "Find the best rule" not in [each.label for each in tab.test.button]

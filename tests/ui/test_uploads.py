@@ -1,118 +1,117 @@
-"""The preview of an upload, and its selectors."""
-
-import io
+"""Tables of pairs, logs and rates: their previews, and their fields."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from matchbench.ingest.options import ArrivalFileOptions, applies_to
+import matchbench
+from matchbench.ingest.options import ArrivalFileOptions, ReadOptions, applies_to
 from matchbench.support.declared_options import declared
-
-
-def page(kind):
-    import streamlit as st
-
-    from matchbench import TypeGraph
-    from matchbench.store.records import StoredGraph
-    from matchbench.ui import uploads
-
-    stored = StoredGraph(1, TypeGraph.from_pairs([("a", "x"), ("b", "x")]), "none")
-    *_, st.session_state["options"] = (
-        uploads.graph_upload("k") if kind == "graph" else uploads.arrival_upload(kind, stored, "k")
-    )
+from matchbench.ui.fields import FIELDS
 
 
 @pytest.fixture
-def uploaded(monkeypatch):
-    def start(kind, text):
-        file = io.BytesIO(text.encode())
-        file.name = file.file_id = "mine.csv"
-        monkeypatch.setattr(
-            "streamlit.file_uploader", lambda label, **_: None if "--supply" in label else file
-        )
-        return AppTest.from_function(page, args=[kind], default_timeout=120).run()
-
-    return start
+def graph(tab):
+    return lambda rows: tab.open("graphs").upload({"Allowed pairs or bids": ("mine.csv", rows)})
 
 
-def control(app, label):
-    controls = [*app.selectbox, *app.multiselect, *app.text_input, *app.checkbox]
-    labels = [each.label.replace("\\", "") for each in controls]
-    return next(
-        c for c, own in zip(controls, labels, strict=True) if own == label or f"({label})" in own
-    )
+@pytest.fixture
+def arrivals(tab):
+    def upload(kind, rows):
+        matchbench.add_graph(matchbench.TypeGraph.from_pairs(["ax", "bx"]), "pairs")
+        source = "A log of past requests" if kind == "log" else "Expected counts of each kind"
+        tab.open("runs").fill({"Arrivals": source, "Algorithms": ["Ranking"], "Trials": 1})
+        return tab.upload({FIELDS[kind].label: ("mine.csv", rows)})
+
+    return upload
 
 
-def test_selectors_settle_a_graphs_columns(uploaded):
-    app = uploaded("graph", "order_id,customer,product\n1,a,x\n2,a,y\n3,b,x\n")
-    assert "different in every row" in app.error[0].value
-    control(app, "Online type").select("customer")
-    control(app, "Offline vertex").select("product").run()
-    assert not app.error
-    assert list(app.dataframe[0].value) == [
-        "order_id (ignored)",
-        "customer (type)",
-        "product (offline vertex)",
+def headings(tab):
+    return next(list(each.value) for each in tab.test.dataframe if "(" in each.value.columns[0])
+
+
+def assert_offers(tab, options):
+    """A message may advise any option, under a label that has to be on the page."""
+    labels = {each.label for each in tab.fields()}
+    for name in options:
+        assert set(FIELDS[name].label.split("” and “")) <= labels, name
+
+
+def launched(tab):
+    tab.click("Launch")
+    return matchbench.list_runs()["specification"][0]["sweeps"][0]["arrivals"]
+
+
+def test_fields_settle_a_graphs_columns_and_every_option_is_offered(graph):
+    tab = graph("order_id,customer,product / 1,a,x / 2,a,y / 3,b,x")
+    assert "“What arrives” and “Assigned to”" in tab.said("error")
+    tab.fill({"What arrives": "customer", "Assigned to": ["product"]})
+    assert headings(tab) == [
+        "order_id (not used)",
+        "customer (what arrives)",
+        "product (assigned to)",
     ]
-    assert app.session_state["options"].columns == "customer,product"
+    names = {each.name for each in declared(ReadOptions)}
+    assert_offers(tab, names - {"max_vertices", "max_edges", "max_bytes", "dry_run"})
+    assert "mine: added" in tab.click("Store it").said("success")
+    assert matchbench.load_graph("mine").offline_labels == ("x", "y")
 
 
-def test_selectors_name_values_and_budgets(uploaded):
-    app = uploaded("graph", "keyword,bidder,bid,purse\na,x,0.5,3\na,y,0.25,2\nb,x,1.5,3\n")
-    control(app, "Value (--value)").select("bid")
-    control(app, "Budget (--budget)").select("purse").run()
-    assert list(app.dataframe[0].value)[2:] == ["bid (value)", "purse (budget)"]
-    assert app.session_state["options"].room == ("budget", "purse")
+def test_fields_name_values_and_budgets(graph):
+    tab = graph("keyword,bidder,bid,purse / a,x,0.5,3 / a,y,0.25,2 / b,x,1.5,3")
+    tab.fill({"Earnings": "bid", "Budget": "purse"})
+    assert headings(tab)[2:] == ["bid (earnings)", "purse (budget)"]
+    tab.click("Store it")
+    assert list(matchbench.load_graph("mine").budgets) == [3, 2]
 
 
-def test_a_graph_format_has_no_columns_to_choose(uploaded):
-    app = uploaded("graph", "p edge 2 1\ne 1 2\n")
-    assert "DIMACS" in app.info[0].value
-    assert not app.dataframe
+def test_a_graph_format_has_no_columns_to_choose_and_a_bad_file_is_not_stored(graph):
+    tab = graph("p edge 2 1 / e 1 2")
+    assert "DIMACS" in tab.said("info")
+    assert not tab.test.dataframe
+    tab.upload({"Allowed pairs or bids": ("bad.txt", "1 2 / 3 / ")})
+    assert "bad.txt: line 2" in tab.said("error")
+    assert "Store it" not in [each.label for each in tab.test.button]
 
 
 @pytest.mark.parametrize(
-    ("kind", "text", "label", "column"),
+    ("kind", "rows", "chosen", "columns"),
     [
-        ("log", "from,nach\na,b\nb,a\n", "Type", "nach"),
-        ("rates", "type,p,q\na,1,2\nb,3,1\n", "Rate", "q"),
+        ("log", "from,nach / a,b / b,a", {"What arrived": "nach"}, "nach"),
+        (
+            "rates",
+            "type,p,q / a,1,2 / b,3,1",
+            {"What arrives": "type", "Expected count": "q"},
+            "type,q",
+        ),
     ],
 )
-def test_selectors_settle_a_log_or_rates_and_every_flag_is_offered(
-    uploaded, kind, text, label, column
+def test_fields_settle_a_log_or_rates_and_every_option_is_offered(
+    arrivals, kind, rows, chosen, columns
 ):
-    app = uploaded(kind, text)
-    assert app.error[0].value.startswith("mine")
-    control(app, "Type").select(app.dataframe[0].value.columns[0])
-    control(app, label).select(column).run()
-    assert not app.error
-    assert getattr(app.session_state["options"], f"{kind}_columns").endswith(column)
-    for each in declared(ArrivalFileOptions):
-        if applies_to(kind, each.name):
-            assert control(app, "--" + each.name.replace("_", "-"))
+    tab = arrivals(kind, rows)
+    assert tab.said("error").startswith("mine")
+    assert "a file that can be read" in tab.click("Launch").said("error")
+    tab.fill(chosen | ({"Start afresh every": "1"} if kind == "log" else {}))
+    assert not tab.said("error")
+    assert_offers(tab, [o.name for o in declared(ArrivalFileOptions) if applies_to(kind, o.name)])
+    assert launched(tab)[f"{kind}_columns"] == columns
 
 
-def test_a_condition_a_cost_and_swapped_sides(uploaded):
-    app = uploaded("graph", "cab,zone,km\nx,a,2\nx,a,4\ny,a,0\ny,b,1\nold,b,1\n")
-    control(app, "--where").input("cab <> 'old'")
-    control(app, "--transpose").check()
-    control(app, "--cost").select("km").run()
-    assert "--worth" in app.error[0].value.replace("\\", "")
-    control(app, "--worth").select("km")
-    control(app, "--cost").select("km").run()
-    assert "two roles" in app.error[0].value
-    control(app, "--worth").set_value(None)
-    control(app, "--cost").set_value(None)
-    control(app, "--value").select("km")
-    control(app, "--repeats").select("mean").run()
-    assert list(app.dataframe[0].value) == ["cab (offline vertex)", "zone (type)", "km (value)"]
-    assert "2 online, 2 offline, 3 edges" in app.info[0].value.replace("\\", "")
+def test_a_condition_a_cost_and_swapped_sides(graph):
+    tab = graph("cab,zone,km / x,a,2 / x,a,4 / y,a,0 / y,b,1 / old,b,1")
+    tab.fill({"Only rows where": "cab <> 'old'", "Swap the two sides": True, "Cost": "km"})
+    assert "“Worth before the cost”" in tab.said("error")
+    assert "two roles" in tab.fill({"Worth before the cost": "km"}).said("error")
+    tab.fill(
+        {"Worth before the cost": None, "Cost": None, "Earnings": "km", "Repeated pairs": "mean"}
+    )
+    assert headings(tab) == ["cab (assigned to)", "zone (what arrives)", "km (earnings)"]
+    assert "2 kinds of request, 2 to assign them to, and 3 allowed pairs" in tab.said("info")
 
 
-def test_a_logs_condition_and_clock(uploaded):
-    app = uploaded("log", "time,type\n2026-03-02T03:00Z,a\n2026-03-02T09:00Z,b\n")
-    control(app, "--timezone").input("Asia/Tokyo")
-    control(app, "--day-starts").input("04:00")
-    control(app, "--where").input("hour(time) = 12").run()
-    assert "left out 1 of 2 rows" in app.info[0].value
-    assert app.session_state["options"].clock[:3] == ("Asia/Tokyo", None, 240)
+def test_a_logs_condition_and_clock(arrivals):
+    days = [f"2026-03-0{day}T03:00Z,a / 2026-03-0{day}T09:00Z,b" for day in (2, 3)]
+    tab = arrivals("log", " / ".join(["time,type", *days]))
+    clock = {"Your time zone": "Asia/Tokyo", "A day starts at": "04:00"}
+    assert "2 of 4 rows" in tab.fill(clock | {"Only rows where": "hour(time) = 12"}).said("info")
+    given = launched(tab)
+    assert (given["timezone"], given["day_starts"]) == ("Asia/Tokyo", "04:00")

@@ -127,7 +127,7 @@ def inks(rows: pd.DataFrame, theme: Theme, legend: bool = False) -> Inks:
     key = alt.Legend(
         title=None,
         columns=_legend_columns(domain, theme),
-        direction="vertical",
+        direction="horizontal",  # down the columns, Vega misplaces entries if the last is short
         symbolSize=marker_size(theme),
         symbolStrokeWidth=outline(theme),
         symbolOpacity=1,
@@ -207,7 +207,6 @@ def _legend_columns(names: list[str], theme: Theme) -> int:
     room = theme.width - (AXIS_ROOM - 1) * theme.font  # the last column has no gap after it
     widths = np.array([0.9 * theme.text_width(name) + 2 * theme.font for name in names])
     for columns in range(len(names), 1, -1):
-        down = math.ceil(len(names) / columns)
-        if sum(widths[at : at + down].max() for at in range(0, len(names), down)) <= room:
-            return math.ceil(len(names) / down)
+        if sum(widths[at::columns].max() for at in range(columns)) <= room:
+            return columns
     return 1

@@ -21,7 +21,7 @@ _MOST_DEGREE_BINS = 60
 
 
 def degrees(graph: TypeGraph, theme: Theme) -> Chart:
-    sides = {"online": graph.online_degrees, "offline": graph.offline_degrees}
+    sides = {"Kinds of request": graph.online_degrees, "Resources": graph.offline_degrees}
     top = max(int(side.max(initial=0)) for side in sides.values())
     width = top // _MOST_DEGREE_BINS + 1
     counts = {
@@ -34,15 +34,16 @@ def degrees(graph: TypeGraph, theme: Theme) -> Chart:
         .mark_line(interpolate="step")
         .encode(
             x=alt.X(
-                "degree:Q", title="Degree" if width == 1 else f"Degree, in bins of {width}"
+                "degree:Q",
+                title="Allowed partners (degree)" + (f", in bins of {width}" if width > 1 else ""),
             ).axis(tickMinStep=1, tickCount=6),
-            y=alt.Y("vertices:Q", title="Vertices").axis(tickMinStep=1, tickCount=6),
+            y=alt.Y("vertices:Q", title="How many have that many").axis(tickMinStep=1, tickCount=6),
             color=alt.Color("side:N", title=None, scale=scale),
             strokeDash=alt.StrokeDash("side:N", title=None, scale=alt.Scale(domain=list(sides))),
             tooltip=["side:N", "degree:Q", "vertices:Q"],
         )
     )
-    return finished(chart, "Degree distributions", replace(theme, width=460), 340)
+    return finished(chart, "How many partners each has", replace(theme, width=460), 340)
 
 
 def adjacency(graph: TypeGraph, theme: Theme) -> Chart:
@@ -55,15 +56,15 @@ def adjacency(graph: TypeGraph, theme: Theme) -> Chart:
     rows["y2"] = np.minimum(rows["y"] + down, graph.n_online)
     rows["x2"] = np.minimum(rows["x"] + across, graph.n_offline)
     axis = alt.Axis(grid=False, tickMinStep=1, tickCount=5)
-    shade = alt.Color("edges:Q", title="Edges").scale(type="sqrt", range=["#C9C4E8", "#5544BB"])
+    shade = alt.Color("edges:Q", title="Pairs").scale(type="sqrt", range=["#C9C4E8", "#5544BB"])
     chart = (
         alt.Chart(rows)
         .mark_rect()
         .encode(
-            x=alt.X("x:Q", title="Offline vertex", axis=axis).scale(
+            x=alt.X("x:Q", title="Resource", axis=axis).scale(
                 domain=[0, graph.n_offline], nice=False
             ),
-            y=alt.Y("y:Q", title="Online type", axis=axis).scale(
+            y=alt.Y("y:Q", title="Kind of request", axis=axis).scale(
                 domain=[graph.n_online, 0], nice=False
             ),
             x2="x2:Q",
@@ -71,7 +72,7 @@ def adjacency(graph: TypeGraph, theme: Theme) -> Chart:
             color=shade if down * across > 1 else alt.value(theme.visible("#332288")),
         )
     )
-    return finished(chart, "Adjacency", replace(theme, width=420), 340)
+    return finished(chart, "Who may be matched to whom", replace(theme, width=420), 340)
 
 
 def trial_step(

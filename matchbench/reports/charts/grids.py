@@ -24,7 +24,8 @@ from matchbench.reports.charts.theme import Theme
 from matchbench.reports.results import Results
 from matchbench.reports.text.wording import metric_name, parameter_name
 
-_LONGEST_HEADING = 16  # letters on a line
+_SHORTEST_HEADING, _LONGEST_HEADING = 8, 16  # letters on a line
+_BARE: dict[str, Any] = {"ticks": False, "domain": False}
 
 
 def heat_map(plane: Results, across: str, up: str, metric: str, title: str, theme: Theme) -> Chart:
@@ -45,7 +46,7 @@ def heat_map(plane: Results, across: str, up: str, metric: str, title: str, them
     return finished(chart, title, theme)
 
 
-def matrix(results: Results, title: str, theme: Theme) -> Chart:
+def matrix(results: Results, title: str, theme: Theme, in_one_piece: bool = False) -> Chart:
     """Draw a table of algorithms by graphs, coloured by ratio, the best on average first."""
     rows = named(results.frame.dropna(subset="ratio"))
     rows = rows.assign(
@@ -58,21 +59,25 @@ def matrix(results: Results, title: str, theme: Theme) -> Chart:
     low = min(rows["ratio"].min(), high - 0.01)
     colour = alt.Color("value:Q", title=metric_name("ratio", rows), legend=_colour_bar(theme))
     colour = colour.scale(scheme="viridis", domain=[low, high])
-    return _coloured_table(
-        rows.assign(dark=rows["ratio"] < (low + high) / 2), order, colour, title, theme, notes
-    )
+    rows = rows.assign(dark=rows["ratio"] < (low + high) / 2)
+    if in_one_piece:
+        return _wide_table(rows, order, colour, title, theme)
+    return _coloured_table(rows, order, colour, title, theme, notes)
 
 
-def beside_published(cells: pd.DataFrame, title: str, theme: Theme) -> Chart:
+def beside_published(
+    cells: pd.DataFrame, title: str, theme: Theme, in_one_piece: bool = False
+) -> Chart:
     """Draw our ratios beside the published ones, coloured by their difference.
 
     `cells` has the columns graph, algorithm, ratio and published.
     """
     cells = cells.astype({"ratio": float})
     ours = cells["ratio"].map(lambda ratio: "" if pd.isna(ratio) else f"{ratio:.3f}")
-    theirs = cells["published"].map("{:.3f}".format).str.replace(r"(?<=\.\d\d)0$", "", regex=True)
+    decimals = 2 if cells["published"].round(2).equals(cells["published"]) else 3
+    theirs = cells["published"].map(f"{{:.{decimals}f}}".format)
     rows = named(cells).assign(
-        value=(cells["ratio"] - cells["published"]).fillna(0),
+        value=cells["ratio"] - cells["published"],
         column=cells["graph"],
         text=ours + " (" + theirs + ")",
         dark=False,
@@ -85,7 +90,8 @@ def beside_published(cells: pd.DataFrame, title: str, theme: Theme) -> Chart:
         clamp=True,
         interpolate="rgb",
     )
-    return _coloured_table(rows, list(rows["name"].unique()), colour, title, theme)
+    draw = _wide_table if in_one_piece else _coloured_table
+    return draw(rows, list(rows["name"].unique()), colour, title, theme)
 
 
 def _colour_bar(theme: Theme, numbers: str = ".3~f") -> alt.Legend:
@@ -93,6 +99,61 @@ def _colour_bar(theme: Theme, numbers: str = ".3~f") -> alt.Legend:
     return alt.Legend(
         gradientLength=length, gradientThickness=theme.font * 0.8, format=numbers, tickCount=3
     )
+
+
+def _wide_table(
+    rows: pd.DataFrame, order: list[str], colour: alt.Color, title: str, theme: Theme
+) -> Chart:
+    """Draw a table of coloured cells in one piece, as wide as the page.
+
+    Where the columns are too many for their numbers, those are left to the tooltip.
+    """
+    names = min(max(map(theme.text_width, order)), theme.width * 0.4)
+    cell = (theme.width - names - theme.font) / rows["column"].nunique()
+    letters = int(cell / theme.text_width("n"))
+    top = _top_axis(theme, 1, on_end=True)
+    headings = {name: [name] for name in rows["column"].unique()}
+    if letters >= _SHORTEST_HEADING:
+        headings = {name: textwrap.wrap(name, letters) or [""] for name in headings}
+        top = _top_axis(theme, max(map(len, headings.values())), on_end=False)
+    rows = rows.assign(heading=rows["column"].map(lambda name: "\n".join(headings[name])))
+    has_room = max(map(theme.text_width, rows["text"])) <= cell
+    chart = _cells(rows, order, colour, top, names, theme, has_room)
+    return finished(chart, title, theme, 2.1 * theme.font * len(order))
+
+
+def _top_axis(theme: Theme, lines: int, on_end: bool) -> alt.Axis:
+    top = alt.Axis(orient="top", labelAngle=0, labelExpr=r"split(datum.label, '\n')", **_BARE)
+    top["labelPadding"] = theme.font / 3 + (theme.font + 2) * (lines - 1)
+    if on_end:
+        top["labelAngle"], top["labelPadding"], top["labelAlign"] = -90, theme.font / 3, "left"
+        top["labelBaseline"], top["labelOffset"] = "middle", -(theme.font + 2) * (lines - 1) / 2
+    return top
+
+
+def _cells(
+    rows: pd.DataFrame,
+    order: list[str],
+    colour: alt.Color,
+    top: alt.Axis,
+    names_width: float,
+    theme: Theme,
+    with_numbers: bool = True,
+) -> Chart:
+    shown = [name for name in order if name in set(rows["name"])]
+    side = alt.Axis(
+        labelPadding=theme.font / 2, labelLimit=names_width, **_BARE, **emphasis(shown, rows)
+    )
+    base = data(rows, "name", "heading", "value", "text", "dark").encode(
+        x=alt.X("heading:N", sort=list(rows["heading"].unique()), title=None, axis=top),
+        y=alt.Y("name:N", sort=order, title=None, axis=side),
+    )
+    cells = base.mark_rect(stroke=theme.paper).encode(color=colour)
+    if not with_numbers:
+        return cells.encode(tooltip=["name:N", "heading:N", alt.Tooltip("text:N", title="ratio")])
+    ink = alt.when("!isValid(datum.value)").then(alt.value(theme.ink))  # it has no coloured cell
+    inks = ink.when("datum.dark").then(alt.value("white")).otherwise(alt.value("black"))
+    return alt.layer(cells, base.mark_text().encode(text="text:N", color=inks))
 
 
 def _coloured_table(
@@ -121,30 +182,12 @@ def _coloured_table(
     fitting = max(int(room // cell), 1)
     a_block = math.ceil(len(headings) / math.ceil(len(headings) / fitting))
     rows = rows.assign(heading=rows["column"].map(lambda name: "\n".join(headings[name])))
-    ink = alt.when("datum.dark").then(alt.value("white")).otherwise(alt.value("black"))
-    bare: dict[str, Any] = {"ticks": False, "domain": False}
     blocks = []
     for at in range(0, len(headings), a_block):
         columns = list(headings)[at : at + a_block]
         part = rows[rows["column"].isin(columns)]
-        lines = max(len(headings[name]) for name in columns)
-        top = alt.Axis(orient="top", labelAngle=0, labelExpr=r"split(datum.label, '\n')", **bare)
-        top["labelPadding"] = theme.font / 3 + (theme.font + 2) * (lines - 1)
-        if on_end:
-            top["labelAngle"], top["labelPadding"], top["labelAlign"] = -90, theme.font / 3, "left"
-            top["labelBaseline"], top["labelOffset"] = "middle", -(theme.font + 2) * (lines - 1) / 2
-        shown = [name for name in order if name in set(part["name"])]
-        side = alt.Axis(
-            labelPadding=theme.font / 2, labelLimit=names, **bare, **emphasis(shown, part)
-        )
-        base = data(part, "name", "heading", "value", "text", "dark").encode(
-            x=alt.X("heading:N", sort=list(part["heading"].unique()), title=None, axis=top),
-            y=alt.Y("name:N", sort=order, title=None, axis=side),
-        )
-        block = alt.layer(
-            base.mark_rect(stroke=theme.paper).encode(color=colour),
-            base.mark_text().encode(text="text:N", color=ink),
-        )
+        top = _top_axis(theme, max(len(headings[name]) for name in columns), on_end)
+        block = _cells(part, order, colour, top, names, theme)
         height = 1.7 * theme.font * part["name"].nunique()
         blocks.append(block.properties(width=cell * len(columns), height=height))
     return configured(alt.vconcat(*blocks, spacing=theme.font), title, theme, notes)

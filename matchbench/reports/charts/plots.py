@@ -100,13 +100,13 @@ def ranking(point: Results, metric: str, title: str, theme: Theme) -> Chart:
     return finished(_separately(layers), title, theme, height, notes)
 
 
-def gains(rows: pd.DataFrame, baseline: str, theme: Theme) -> Chart:
+def gains(rows: pd.DataFrame, axis_title: str, theme: Theme) -> Chart:
     """Draw the gains in a verdict's table. The recommended algorithm and its ties stand out."""
     marks = {"Recommended": "#117733", "Tied with the best": "#0072B2", "Other": GREY}
     notes = left_out(rows, rows := rows.dropna(subset="gain"))
     rows = named(rows).astype({"gain_low": float, "gain_high": float})
     rows["mark"] = np.select([rows["recommended"], rows["tied"]], list(marks)[:2], "Other")
-    x = alt.X(field="gain", type="quantitative", title=f"Gain in ratio over {baseline}")
+    x = alt.X(field="gain", type="quantitative", title=axis_title)
     x = x.scale(padding=20).axis(tickCount=drawing.ticks_across(theme))
     colours, shapes = list(map(theme.visible, marks.values())), ["diamond", "square", "circle"]
     base = data(rows, "name", "gain", "gain_low", "gain_high", "mark").encode(
@@ -119,13 +119,11 @@ def gains(rows: pd.DataFrame, baseline: str, theme: Theme) -> Chart:
         _points(base, theme).encode(
             x=x,
             shape=alt.Shape("mark:N", title=None).scale(domain=list(marks), range=shapes),
-            tooltip=["name:N", alt.Tooltip("gain:Q", format="+.4f")],
+            tooltip=["name:N", alt.Tooltip("gain:Q", format="+,.4~r")],
         ),
     ]
     title = (
-        "Gains, with 95% intervals that hold together"
-        if rows["gain_low"].notna().any()
-        else "Gains on one sequence"
+        "Gains, with 95% intervals" if rows["gain_low"].notna().any() else "Gains on one sequence"
     )
     return finished(alt.layer(*layers), title, theme, _rows_high(len(rows), theme), notes)
 

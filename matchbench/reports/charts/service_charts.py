@@ -10,6 +10,7 @@ from matchbench.reports.charts import drawing, plots
 from matchbench.reports.charts.drawing import Chart, data, finished
 from matchbench.reports.charts.theme import Theme
 from matchbench.reports.text.wording import SERVICE
+from matchbench.support.phrases import plural
 
 _LOST = "Not served"
 _TYPE_COLOURS = ("#4477AA", "#66CCEE", "#228833", "#CCBB44", "#AA3377", "#8C510A", "#332288")
@@ -30,7 +31,7 @@ def timeline(found: Timeline, title: str, theme: Theme) -> Chart:
     colour: Any = alt.value(theme.visible(_TYPE_COLOURS[0]))
     if 1 < len(types) <= len(_TYPE_COLOURS):
         scale = alt.Scale(domain=types, range=list(map(theme.visible, _TYPE_COLOURS[: len(types)])))
-        colour = alt.Color("type:N", title="Type of request", scale=scale)
+        colour = alt.Color("type:N", title="Group", scale=scale)
     about = ["request:N", "type:N"] if types != [""] else ["request:N"]
     waited = alt.Tooltip("wait:Q", title="wait (s)", format=",.1f")
     layers = [
@@ -78,6 +79,28 @@ def by_hour(rows: pd.DataFrame, measure: str, title: str, theme: Theme) -> Chart
     is_share = measure in ("share_served", "utilisation")
     y = y.scale(zero=not is_share).axis(tickCount=6, format=".0%" if is_share else ",~r")
     return plots.lines(rows, x.axis(tickMinStep=1, tickCount=12), y, title, theme)
+
+
+def staffing(hours: pd.DataFrame, request: str, resource: str, theme: Theme) -> Chart:
+    """Draw demand against staffing through an average day, from a scenario's preview."""
+    demand = (
+        {"needed": f"Needed to serve every {request}"}
+        if "needed" in hours
+        else {"requests": f"{plural(request).capitalize()} that arrive"}
+    )
+    names = demand | {"on_shift": "On shift"}
+    rows = hours.melt("hour", list(names), "line").replace({"line": names})
+    colours = [_LOST_COLOUR, theme.visible(_TYPE_COLOURS[0])]
+    chart = (
+        data(rows, "hour", "line", "value")
+        .mark_line(interpolate="step-after")
+        .encode(
+            x=alt.X("hour:Q", title="Hour of the day").scale(nice=False).axis(tickMinStep=1),
+            y=alt.Y("value:Q", title=plural(resource).capitalize()).axis(tickCount=5),
+            color=alt.Color("line:N", title=None).scale(domain=list(names.values()), range=colours),
+        )
+    )
+    return finished(chart, "An average day", theme, 0.5 * theme.height)
 
 
 def _placed(rows: pd.DataFrame, lanes: dict[str, int]) -> pd.DataFrame:

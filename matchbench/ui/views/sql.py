@@ -6,30 +6,43 @@ from matchbench.store import queries
 from matchbench.store.database import Database
 from matchbench.store.examples import EXAMPLES
 from matchbench.store.user_sql import QueryLimits, confined_query
-from matchbench.ui import widgets
+from matchbench.support.phrases import counted
+from matchbench.ui import tables, widgets
 
 _LIMITS = QueryLimits()
 
 
 def page() -> None:
-    st.header("SQL")
-    with st.sidebar:
-        columns = queries.columns(Database()).to_frame()
-        for name, table in columns.groupby("table_name", sort=False):
-            with st.expander(widgets.plain(name), expanded=name == "ratios"):
-                st.text("\n".join(table["column_name"] + ": " + table["data_type"].str.lower()))
-    example = st.selectbox("Example", list(EXAMPLES))
-    with st.form("query"):
-        text = st.text_area("Query", EXAMPLES[example], height=200)
+    widgets.title("SQL", "Every trial of every run is kept. Ask your own questions of them.")
+    left, right = st.columns([3, 1], gap="medium")
+    with right:
+        _show_schema()
+    example = left.selectbox("Example", list(EXAMPLES), help="A query to start from.")
+    with left.form("query", border=False):
+        text = st.text_area(
+            "Query",
+            EXAMPLES[example],
+            height=200,
+            help="One SELECT in DuckDB's SQL. It can use no files and no network, and is limited "
+            f"to {_LIMITS.seconds:g} seconds, {_LIMITS.megabytes:,} MB and {_LIMITS.rows:,} rows.",
+        )
         st.form_submit_button("Run the query", type="primary")
-    st.caption(
-        f"Read-only, without files or network, and limited to {_LIMITS.seconds:g} seconds, "
-        f"{_LIMITS.megabytes:,} MB and {_LIMITS.rows:,} rows."
-    )
     table, more = confined_query(Database(), text, _LIMITS)
     if more:
         st.warning(
             f"Only the first {_LIMITS.rows:,} rows are shown. `matchbench sql` has no limit."
         )
-    st.caption(f"{len(table.rows):,} rows")
-    widgets.show_table(table.flattened().to_frame(), "query")
+    st.caption(counted(len(table.rows), "row"))
+    tables.show_as_it_is(table.flattened().to_frame(), "query")
+
+
+def _show_schema() -> None:
+    columns = queries.columns(Database()).to_frame()
+    name = st.selectbox(
+        "Columns of",
+        columns["table_name"].unique(),
+        help="`ratios` has a row for each algorithm of a run, and `results` one for each trial.",
+    )
+    own = columns[columns["table_name"] == name]
+    with st.container(height=280):
+        st.text("\n".join(own["column_name"] + ": " + own["data_type"].str.lower()))

@@ -1,0 +1,98 @@
+"""What the scenario form needs to know about an uploaded table, in order to offer choices."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import pandas as pd
+
+from matchbench.ingest.scenarios.definition import READING_KEYS
+from matchbench.ingest.scenarios.opening import TableOptions, named_columns, open_headed_table
+from matchbench.ingest.scenarios.syntax import sql_name
+from matchbench.ingest.tables.table import Column
+from matchbench.ingest.tables.times import is_clock, is_date
+from matchbench.ingest.tables.vocabulary import MISSING, is_number
+from matchbench.support.errors import errors_about
+from matchbench.ui import widgets
+
+ROWS_SHOWN = 4
+_MOST_VALUES_OFFERED = 12  # of one column, as rows to leave out
+_CELLS_LOOKED_AT = 40
+
+
+class Holds(Enum):
+    NUMBERS = auto()
+    DATES = auto()
+    SHORT_CLOCKS = auto()  # 03:31
+    CLOCKS = auto()  # 00:03:31
+    TEXT = auto()
+
+
+@dataclass(frozen=True)
+class UploadedTable:
+    head: pd.DataFrame
+    holds: dict[str, Holds]  # by heading
+    exclusions: dict[str, str]  # from "status is cancelled" to the SQL that keeps the other rows
+
+    def headings(self, *first: Holds) -> list[str]:
+        """List every heading, beginning with the columns that hold these kinds of cell."""
+        return sorted(self.holds, key=lambda heading: self.holds[heading] not in first)
+
+
+NO_TABLE = UploadedTable(pd.DataFrame(), {}, {})
+
+
+def looked_at(file: Any, section: str, keys: Mapping[str, Any]) -> UploadedTable:
+    """Read an upload, given those keys of its section that say how."""
+    reading = {key: keys[key] for key in READING_KEYS if key in keys}
+    options = TableOptions(header=True, flag_prefix=f"{section}.", **reading)
+    with (
+        widgets.saved(file) as path,
+        errors_about(file.name),
+        open_headed_table(path, options, []) as table,
+    ):
+        columns = named_columns(table)
+        holds = {heading: _holds(column) for heading, column in columns.items()}
+        return UploadedTable(
+            pd.DataFrame({name: column.sample[:ROWS_SHOWN] for name, column in columns.items()}),
+            holds,
+            {
+                f"{heading} is {what}": condition
+                for heading, column in columns.items()
+                for what, condition in _exclusions(sql_name(heading), column, holds[heading])
+            },
+        )
+
+
+def _holds(column: Column) -> Holds:
+    """Go by most of the first cells, since the rows with other cells may yet be left out."""
+    cells = column.filled[:_CELLS_LOOKED_AT]
+
+    def mostly(test: Any) -> bool:
+        return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
+
+    if mostly(is_number):
+        return Holds.NUMBERS
+    if mostly(is_clock):
+        return Holds.SHORT_CLOCKS if mostly(lambda cell: cell.count(":") == 1) else Holds.CLOCKS
+    return Holds.DATES if mostly(is_date) else Holds.TEXT
+
+
+def _exclusions(name: str, column: Column, holds: Holds) -> Iterator[tuple[str, str]]:
+    """Offer to leave out each value of a column that has few, and any blanks or negatives."""
+    values = column.coded.values
+    blanks = {"", *(value.lower() for value in values if value.lower() in MISSING)}
+    filled = [value for value in values if value.lower() not in blanks]
+    if 1 < len(values) <= _MOST_VALUES_OFFERED and holds in (Holds.TEXT, Holds.NUMBERS):
+        for value in sorted(filled):
+            yield value, f"{name} IS DISTINCT FROM {_literal(value)}"
+    if len(filled) < len(values):
+        listed = ", ".join(map(_literal, sorted(blanks)))
+        yield "blank", f"coalesce(lower({name}::VARCHAR), '') NOT IN ({listed})"
+    if holds is Holds.NUMBERS and any(value.startswith("-") for value in filled):
+        yield "negative", f"coalesce(TRY_CAST({name} AS DOUBLE), 0) >= 0"
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
