@@ -10,7 +10,7 @@ import numpy as np
 from matchbench.core.graph import TypeGraph
 from matchbench.core.libraries import across_sides
 from matchbench.ingest.options import ReadOptions, is_formula
-from matchbench.ingest.readers.raw_graph import SEPARATE_LABELS, RawGraph
+from matchbench.ingest.readers.raw_graph import SEPARATE_AXES, SEPARATE_LABELS, RawGraph
 from matchbench.ingest.statements.values import combined, is_cost, worth_less_cost
 from matchbench.ingest.supply import with_supply
 from matchbench.ingest.tables.vocabulary import heading_word
@@ -169,8 +169,9 @@ def _default_notes(raw: RawGraph) -> list[str]:
             "columns are two different sides, pass --convert none. To split the vertices at random "
             "in each trial, pass --convert random-bipartition."
         ]
-    if raw.two_sided == SEPARATE_LABELS and any(each["heading"] for each in raw.columns):
-        return []  # the note on its columns has said which side arrives
+    is_headed = any(each["heading"] for each in raw.columns)
+    if raw.two_sided == SEPARATE_AXES or (raw.two_sided == SEPARATE_LABELS and is_headed):
+        return []  # an earlier note has said which side arrives
     side = "second" if raw.is_transposed else "first"
     return [f"Read as two-sided, because {raw.two_sided}. The {side} side is the one that arrives."]
 

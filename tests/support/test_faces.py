@@ -149,6 +149,10 @@ def test_every_command_that_a_message_names_has_a_function():
     commands = typer.main.get_command(app).commands
     assert set(commands) - set(FUNCTIONS) == {"demo", "ui"}
     assert set(FUNCTIONS.values()) <= set(matchbench.__all__)
+    for name in ("ingest", "run", "choose"):  # messages also make up their flags from names
+        flags = [flag for each in commands[name].params for flag in each.opts if flag[0] == "-"]
+        keywords = inspect.signature(getattr(matchbench, FUNCTIONS[name])).parameters
+        assert {each.keyword for each in settings_in(" ".join(flags))} - {*keywords} == {"format"}
     for path, text in texts_in_source():
         left = re.findall(rf"[`:] ?matchbench (?:{'|'.join(FUNCTIONS)})\b", PYTHON.words(text))
         assert not left, path

@@ -22,7 +22,7 @@ from matchbench.ingest.readers.matrix_shape import (
     lacks_labels,
     may_be_margin,
 )
-from matchbench.ingest.readers.raw_graph import RawGraph, numbered
+from matchbench.ingest.readers.raw_graph import SEPARATE_AXES, RawGraph, numbered
 from matchbench.ingest.statements.formulas import sql_cells
 from matchbench.ingest.statements.values import is_cost
 from matchbench.ingest.tables.headers import is_marked
@@ -43,6 +43,7 @@ from matchbench.ingest.tables.vocabulary import (
 from matchbench.support.arrays import Floats, Ints
 from matchbench.support.errors import MatchbenchError, at_line, quoted, unknown
 from matchbench.support.faces import for_shell
+from matchbench.support.phrases import counted
 
 _TWO_HEADERS = "If it has two rows of headings, join them into one"
 
@@ -130,7 +131,7 @@ def read(table: InputTable) -> RawGraph:
         f"and are assigned to its {offline:,} {'rows' if options.transpose else 'columns'}."
     )
     if rows != columns:
-        raw.offline_labels, raw.two_sided = columns, "its rows and columns differ"
+        raw.offline_labels, raw.two_sided = columns, SEPARATE_AXES
     return raw
 
 
@@ -319,7 +320,9 @@ def _vertices(
                 + (advice if label else "")
             )
     if twice := [label for at, label in enumerate(labels) if firsts[label] < at]:
-        notes.append(f"Joined {len(twice):,} {axis}s to others with their label, as {twice[0]!r}.")
+        notes.append(
+            f"Joined {counted(len(twice), axis)} to another with its label, such as {twice[0]!r}."
+        )
     position = {label: at for at, label in enumerate(firsts)}
     return list(firsts), np.array([position[label] for label in labels], np.int32)
 

@@ -113,13 +113,19 @@ def _check_for_rows(table: InputTable) -> None:
 def _account(roles: ColumnRoles) -> str:
     options = roles.table.options
     value = "cost" if options.cost else "value" if options.value else ""
-    rest = roles.account({Role.TYPE: "", Role.OFFLINE: "", Role.VALUE: value})
-    online, offline = names(roles[Role.TYPE]), names(roles[Role.OFFLINE])
-    is_guess = options.columns is None and not options.transpose
-    swap = f"If {offline} is what arrives, pass --transpose." if is_guess else ""
-    return " ".join(
-        filter(None, [f"Each {online} that arrives is assigned to one {offline}.", rest, swap])
+    rest = roles.account(
+        {Role.TYPE: "", Role.OFFLINE: "", Role.FLAG: "mark of an allowed pair", Role.VALUE: value}
     )
+    online, offline = names(roles[Role.TYPE]), names(roles[Role.OFFLINE])
+    sides = roles[Role.TYPE] + roles[Role.OFFLINE]
+    if len(sides) == 2 and all(column.heading for column in sides):
+        sentence = f"Each {online} that arrives is assigned to one {offline}."
+        swap = f"If {offline} is what arrives, pass --transpose."
+    else:
+        sentence = f"What arrives is in {online}, and what it may be assigned to is in {offline}."
+        swap = "To swap the two sides, pass --transpose."
+    is_guess = options.columns is None and not options.transpose
+    return " ".join(filter(None, [sentence, rest, swap if is_guess else ""]))
 
 
 def raw_graph_of(entries: Entries, name: str) -> RawGraph:

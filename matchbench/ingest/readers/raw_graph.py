@@ -9,7 +9,8 @@ import numpy as np
 from matchbench.ingest.options import ReadOptions
 from matchbench.support.arrays import Floats, Ints
 
-SEPARATE_LABELS = "its two columns share no label"  # the usual reason to see two sides
+# The two usual reasons to see two sides.
+SEPARATE_LABELS, SEPARATE_AXES = "its two columns share no label", "its rows and columns differ"
 
 
 @dataclass(kw_only=True)

@@ -23,10 +23,10 @@ from matchbench.ingest.tables.table import Column
 from matchbench.ingest.tables.times import is_clock, is_date
 from matchbench.ingest.tables.vocabulary import heading_words
 from matchbench.support.errors import MatchbenchError, errors_about
+from matchbench.support.phrases import plural
 from matchbench.support.writing import written_aside
 
 _ARRIVAL = "created arrival arrived placed ordered requested received timestamp"
-_SKILLS = "skill skills language languages qualification qualifications"
 
 
 class Key(NamedTuple):
@@ -127,9 +127,10 @@ def suggest(requests: Any, resources: Any = None) -> Starter:
     distance = skill = None
     if all(column for _, column in places):
         distance = f"km({', '.join(_sql(column, side) for side, column in places)})"
-    if (need := _one(own, _SKILLS)) and (offer := _one(others, _SKILLS)):
+    needed = _shared_word(own, others)
+    if (need := _one(own, needed)) and (offer := _one(others, needed)):
         skill = f"has({_sql(offer, 'resource')}, {_sql(need, 'request')})"
-    money = _one(own, "fee fare price pay revenue value amount")
+    money = _one(own, "fee fare price pay charge revenue value amount")
     hints = {
         "requests.id": _heading(_one(own[:1], "id no nr number ref")),
         "requests.time": _heading(times[0] if times else _one(own, "time start")),
@@ -207,6 +208,7 @@ def _text(starter: Starter, files: Mapping[str, str], in_own_words: Callable[[st
     lines = [
         "# This file says what your tables' columns mean. Check each line, and take the # off",
         "# those that you need. A value is a heading, a constant, or a formula in DuckDB's SQL.",
+        "# In a formula, a heading with spaces goes in double quotes: '\"Time on site\" * 60'.",
         f"version = {FORMAT_VERSION}",
         '# timezone = "Europe/Berlin"',
     ]
@@ -232,6 +234,8 @@ def _text(starter: Starter, files: Mapping[str, str], in_own_words: Callable[[st
 
 
 def _toml(text: str) -> str:
+    if '"' in text and "'" not in text and text.isprintable():  # so no quote needs a backslash
+        return f"'{text}'"
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
@@ -257,6 +261,16 @@ def _one(columns: list[Column], words: str) -> Column | None:
 
 def _having(columns: list[Column], words: str) -> list[Column]:
     return [each for each in columns if set(words.split()) & {*heading_words(each.heading or "")}]
+
+
+def _shared_word(own: list[Column], others: list[Column]) -> str:
+    """Find what a request needs one of and a resource lists, as in `Trade` and `Trades`."""
+    words = [
+        word for each in own if not each.is_numeric for word in heading_words(each.heading or "")
+    ]
+    listed = [word for word in words if _one(others, plural(word))]
+    word = listed[0] if listed and "skill" not in words else "skill"
+    return f"{word} {plural(word)}"
 
 
 def _arrival(times: list[Column]) -> str | None:

@@ -98,7 +98,12 @@ def localised(
     unzoned = (
         " Those without one count as UTC; --log-timezone names another." if "" in names else ""
     )
-    return keys, instants, one_zone(UTC), (f"Its times are of several zones.{unzoned}",)
+    return (
+        keys,
+        instants,
+        one_zone(UTC),
+        (f"Its times are of several zones, so all are put in UTC.{unzoned}",),
+    )
 
 
 def _stated(text: str | None, flag: str) -> str:

@@ -1,5 +1,6 @@
 """`matchbench init`, and the preview of `ingest --dry-run`."""
 
+import re
 import tomllib
 from pathlib import Path
 
@@ -75,3 +76,17 @@ def test_a_date_and_a_time_in_two_columns_are_joined():
 def test_the_distance_that_is_suggested_is_to_the_pickup():
     keys_for("time,drop_lat,drop_lng,pickup_lat,pickup_lng / 09:00,1,2,3,4", "lat,lon / 1,2")
     assert "km(request.pickup_lat, request.pickup_lng," in Path("scenario.toml").read_text()
+
+
+def test_the_lines_to_take_up_name_the_users_own_columns():
+    jobs = "Ticket No,Reported,Trade,Minutes on site,Charge (GBP) / 1,2025-03-03 09:00,gas,40,80"
+    keys_for(jobs, "Engineer,Trades,From,To / Ann,gas;water,08:00,16:00")
+    lines = Path("scenario.toml").read_text().splitlines()
+    own = [re.sub(r"^# (?=\w+ = )", "", line) for line in lines if not line.endswith("an example")]
+    keys = tomllib.loads("\n".join(own))
+    assert keys["requests"]["duration"] == '"Minutes on site" * 60'
+    assert [keys["resources"][key] for key in ("id", "start", "end")] == ["Engineer", "From", "To"]
+    assert keys["pairs"] == {
+        "eligible": "has(resource.Trades, request.Trade)",
+        "value": 'request."Charge (GBP)"',
+    }
