@@ -25,6 +25,7 @@ ARRIVAL_PARAMETERS = {
     "actual_volume": Parameter(1.0, least=0, most=10),
 }
 IID_PARAMETERS = ("horizon", "forecast_error")
+_MOST_KEPT = 2_000_000  # numbers, in the schedules that a back-test has learned
 
 
 def kind_of(model_name: str) -> str:
@@ -41,10 +42,12 @@ class ArrivalModel:
     times: Floats | None = None  # of each step of a back-test whose forecast has a clock
     schedule: Schedule | None = None  # for a policy, of the periods after those of its log
     _tally: Tally = field(default_factory=Tally, init=False, repr=False)
+    # By trial, since a sweep or a test of sensitivity plays the same periods again.
+    _learned: dict[int, Schedule] = field(default_factory=dict, init=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave out the log's rows, which workers have no use for."""
-        return vars(self) | {"log_rows": None}
+        """Leave out the log's rows, which workers have no use for, and what they can work out."""
+        return vars(self) | {"log_rows": None, "_learned": {}}
 
     @property
     def kind(self) -> str:
@@ -92,8 +95,11 @@ class ArrivalModel:
         _, replay, periods, _, seconds = self.traffic
         _, first, _, starts_at = periods[trial]
         assert self.times is not None and replay is not None and starts_at and seconds
-        counts = self._tally.before(replay, first, n_types)
-        schedule = Schedule.learned(self.times[:first], replay[:first], counts, starts_at, seconds)
+        if (schedule := self._learned.get(trial)) is None:
+            earlier = self.times[:first], replay[:first], self._tally.before(replay, first, n_types)
+            schedule = Schedule.learned(*earlier, starts_at, seconds)
+            if len(self._learned) * (n_types + schedule.rhythm.shape.size) < _MOST_KEPT:
+                self._learned[trial] = schedule
         return schedule.scaled(factors).timetable(schedule.origin)
 
     def _drawn(self, rates: Floats, params: Mapping[str, Any], trial: int, rng: Generator) -> Ints:
