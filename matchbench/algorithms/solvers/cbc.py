@@ -84,14 +84,16 @@ def vertex_rows(graph: TypeGraph, use: Floats) -> Any:
 class _Process:
     def __init__(self) -> None:
         self.dropped: deque[int] = deque()  # the keys of programs that it may forget
+        paths = os.pathsep.join(os.path.abspath(each) for each in sys.path if os.path.exists(each))
         # Unbuffered, so that a fork inherits no half-sent request.
         self.child = start_apart(
             [str(Path(__file__).with_name("cbc_process.py"))],
+            cwd=Path(__file__).parent,  # CBC aborts if its working folder has been deleted
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": paths},
         )
         self._requests, self._pipe = cast(
             tuple[FileIO, FileIO], (self.child.stdin, self.child.stdout)

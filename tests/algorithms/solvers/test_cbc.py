@@ -98,3 +98,14 @@ def test_a_forked_policy_has_a_solver_of_its_own_and_still_pickles():
             os._exit(2)
     assert copy_goes_on_alike()
     assert os.waitpid(pid, 0)[1] == 0
+
+
+@posix_only
+def test_the_solver_outlives_the_folder_that_it_was_started_in(tmp_path, monkeypatch):
+    (gone := tmp_path / "gone").mkdir()
+    monkeypatch.chdir(gone)
+    cbc._shared.end()
+    before = lp_value()
+    monkeypatch.chdir(tmp_path)
+    gone.rmdir()
+    assert lp_value() == before
