@@ -117,6 +117,8 @@ class Conventions(NamedTuple):
     sample_rare_types: bool = True  # more often than their rates alone would have them drawn
     step_by_arrivals: bool = True  # DualDescent's step ignores a huge value that has not come
     temper_prices: bool = True  # SoftPrices', where a vertex has few places
+    spread_refreshes: bool = False  # of SoftPrices' prices, over later arrivals; for new policies
+    own_simplex: bool = True  # for a large fluid LP, where it may find another of several optima
 
 
 @dataclass(frozen=True, eq=False)

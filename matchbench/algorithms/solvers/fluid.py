@@ -4,6 +4,9 @@ With a trial's counts it is OPT, or under budgets a bound on it, and its size do
 number of arrivals. With rates it is a plan, and its duals are prices. Under capacities it is a
 min-cost flow, which LEMON solves; under budgets it goes to CBC. Both restart from their last
 solution when they are asked again.
+
+The time of both grows far faster than the graph. So a large LP that is solved only once goes to
+gain_simplex.py first, whose answer is taken if its own prices prove it optimal.
 """
 
 from typing import NamedTuple, Protocol
@@ -11,6 +14,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from matchbench.algorithms.solvers.cbc import PackingProgram, vertex_rows
+from matchbench.algorithms.solvers.gain_simplex import Arcs, solve_network
 from matchbench.algorithms.solvers.pricing import offers_of, prices_at_rest
 from matchbench.algorithms.supply import edge_values, full_supply, largest_use, unit_of_room
 from matchbench.core.amounts import in_whole_units
@@ -20,7 +24,9 @@ from matchbench.support.arrays import Bools, Floats, Longs
 _PARTS = 1 << 20  # of an arrival, in a flow with fractional counts
 _UNBOUNDED = 1e30
 _LARGE, _FIRST_BIDS = 20_000, 3  # edges, and those of a type that a large program starts with
+_MANY_VERTICES = 5000  # on both sides together, which is more than any graph of the paper has
 _TOLERANCE = 1e-9
+_PROVEN = 1e-10  # the share by which a solution may pass a limit, or fall short of its bound
 _FAR = 1024  # a ratio of amounts beyond which the smaller needs a scale of its own
 
 
@@ -66,6 +72,52 @@ def fluid_solver(graph: TypeGraph, counts: Floats | None = None) -> FluidSolver:
     if graph.budgets is None or not graph.n_edges:
         return _Flow(graph, scale)
     return _Program(graph, scale)
+
+
+def solved_once(
+    graph: TypeGraph, counts: Floats, room: Floats | Longs, own_simplex: bool = True
+) -> Fluid:
+    """Solve the LP. Where it has several optima, `own_simplex` may change which one is found."""
+    found = _by_own_simplex(graph, counts, room) if own_simplex and is_large(graph) else None
+    return found or fluid_solver(graph, counts).solve(counts, room)
+
+
+def is_large(graph: TypeGraph) -> bool:
+    return graph.n_edges > _LARGE and graph.n_online + graph.n_offline > _MANY_VERTICES
+
+
+def _by_own_simplex(graph: TypeGraph, counts: Floats, room: Floats | Longs) -> Fluid | None:
+    """Solve the LP as a network with gains, or return None if the answer cannot be proven."""
+    scale, (online, offline) = Scale.of(graph, counts), graph.edges()
+    if scale.largest > _FAR**2 * scale.typical:  # rounding the largest would hide the others
+        return None
+    unit, values = max(scale.typical, scale.largest / _FAR), edge_values(graph)
+    if graph.budgets is None:
+        need, worth, room_unit = np.ones(graph.n_edges), values / unit, 1.0
+    else:
+        need, room_unit = full_supply(graph).use.astype(np.float64), unit / unit_of_room(graph)
+        worth = need / room_unit
+    live = (counts[online] > 0) & (worth > 0) & (need <= room[offline])
+    arcs = Arcs(online[live], offline[live] + graph.n_online, need[live] / room_unit, worth[live])
+    limits = np.append(counts, room / room_unit)
+    flows, duals = solve_network(arcs, limits)
+    if graph.budgets is None and np.array_equal(limits, np.rint(limits)):
+        flows = np.rint(flows)
+    if not _is_proven(arcs, limits, flows, duals):
+        return None
+    x, top = np.zeros(graph.n_edges), float(values.max(initial=0.0)) or 1.0
+    x[live] = flows
+    return Fluid(x, duals[graph.n_online :] * (unit / room_unit / top))
+
+
+def _is_proven(arcs: Arcs, limits: Floats, flows: Floats, duals: Floats) -> bool:
+    """Tell whether the flows keep within the limits, and earn what the heads' duals allow."""
+    tail, head, use, worth = arcs
+    used = np.bincount(tail, flows, len(limits)) + np.bincount(head, flows * use, len(limits))
+    enough = duals.copy()
+    np.maximum.at(enough, tail, worth - use * duals[head])
+    earned, bound = (flows * worth).sum(), (enough * limits).sum()
+    return bool((used <= limits * (1 + _PROVEN)).all() and earned >= bound * (1 - _PROVEN))
 
 
 class _Flow:

@@ -6,6 +6,9 @@
 | Capacities, or a long horizon | A max flow, with arrivals of one type merged | SciPy |
 | Values | A min-cost flow, likewise | LEMON |
 | Budgets | An LP, whose duals give only an upper bound | python-mip |
+
+On a large graph, the last two go to our own simplex first. With `own_simplex` false they do not,
+which gives the same total but may give another of several optima.
 """
 
 import numpy as np
@@ -13,7 +16,7 @@ from numpy.random import Generator
 
 from matchbench.algorithms.scoring import Score
 from matchbench.algorithms.size import LONG
-from matchbench.algorithms.solvers.fluid import fluid_solver
+from matchbench.algorithms.solvers.fluid import solved_once
 from matchbench.algorithms.supply import (
     UNMATCHED,
     edge_values,
@@ -28,15 +31,15 @@ from matchbench.support.arrays import Floats, Ints, Longs
 from matchbench.support.errors import MatchbenchError
 
 
-def optimum(graph: TypeGraph, arrivals: Ints) -> Score:
+def optimum(graph: TypeGraph, arrivals: Ints, own_simplex: bool = True) -> Score:
     if _by_igraph(graph, arrivals):
         size = int(np.count_nonzero(optimal_matching(graph, arrivals) != UNMATCHED))
         return Score(size, size)
     if graph.objective == BUDGET:
         counts = np.bincount(arrivals, minlength=graph.n_online).astype(np.float64)
-        fluid = fluid_solver(graph, counts).solve(counts, exact_room(graph))
+        fluid = solved_once(graph, counts, exact_room(graph), own_simplex)
         return Score(round(fluid.x.sum()), tidy(bound_at(graph, counts, fluid.prices)))
-    x = _matches_on_edges(graph, arrivals)
+    x = _matches_on_edges(graph, arrivals, own_simplex)
     return Score(round(x.sum()), tidy((x * edge_values(graph)).sum()))
 
 
@@ -56,7 +59,7 @@ def bound_at(graph: TypeGraph, counts: Floats, prices: Floats) -> float:
     return float((prices * exact_room(graph)).sum() + (counts * best).sum())
 
 
-def optimal_matching(graph: TypeGraph, arrivals: Ints) -> Ints:
+def optimal_matching(graph: TypeGraph, arrivals: Ints, own_simplex: bool = True) -> Ints:
     """Find the offline vertex of each arrival in an optimum, or UNMATCHED."""
     if graph.objective == BUDGET:
         raise MatchbenchError("Under budgets OPT is an LP's upper bound, and has no matching.")
@@ -65,7 +68,7 @@ def optimal_matching(graph: TypeGraph, arrivals: Ints) -> Ints:
         mates = np.array(instance.maximum_bipartite_matching().matching[: len(arrivals)], np.int32)
         return np.where(mates < 0, UNMATCHED, mates - len(arrivals))
     # Each type's matches go to its earliest arrivals.
-    x = np.rint(_matches_on_edges(graph, arrivals)).astype(np.int64)
+    x = np.rint(_matches_on_edges(graph, arrivals, own_simplex)).astype(np.int64)
     types, vertices = (np.repeat(ends, x) for ends in graph.edges())
     by_type = np.argsort(arrivals, kind="stable")
     turn = np.arange(len(types)) - np.searchsorted(types, types)
@@ -103,9 +106,8 @@ def _by_igraph(graph: TypeGraph, arrivals: Ints) -> bool:
     return graph.is_plain and len(arrivals) <= LONG * graph.n_online
 
 
-def _matches_on_edges(graph: TypeGraph, arrivals: Ints) -> Floats | Longs:
+def _matches_on_edges(graph: TypeGraph, arrivals: Ints, own_simplex: bool) -> Floats | Longs:
     counts = np.bincount(arrivals, minlength=graph.n_online)
     if graph.objective == COUNT:
         return most_matches(graph, counts)
-    arrived = counts.astype(np.float64)
-    return fluid_solver(graph, arrived).solve(arrived, exact_room(graph)).x
+    return solved_once(graph, counts.astype(np.float64), exact_room(graph), own_simplex).x

@@ -25,7 +25,7 @@ from matchbench.algorithms.rules.value_rules import (
     market_of,
     on_fixed_terms,
 )
-from matchbench.algorithms.solvers.fluid import Fluid, Scale, fluid_solver
+from matchbench.algorithms.solvers.fluid import Fluid, Scale, solved_once
 from matchbench.algorithms.supply import UNMATCHED, Supply, edge_values, is_open, take
 from matchbench.support.arrays import Floats, Ints
 from matchbench.support.kernels import RandomState, kernel, uniform
@@ -53,7 +53,8 @@ def static_prices(forecast: Forecast, rng: Generator) -> Plan:
 
 
 def _plan(forecast: Forecast) -> Fluid:
-    return fluid_solver(forecast.graph, forecast.rates).solve(forecast.rates, forecast.supply.room)
+    own_simplex = forecast.conventions.own_simplex
+    return solved_once(forecast.graph, forecast.rates, forecast.supply.room, own_simplex)
 
 
 @kernel

@@ -8,7 +8,7 @@ from matchbench.algorithms.protocol import Conventions
 from matchbench.store.records import Point
 
 FLAT_CONVENTIONS = Conventions(temper_prices=False)
-FORMAT_2_CONVENTIONS = FLAT_CONVENTIONS._replace(step_by_arrivals=False)
+FORMAT_2_CONVENTIONS = FLAT_CONVENTIONS._replace(step_by_arrivals=False, own_simplex=False)
 _FORMAT_1_CONVENTIONS = FORMAT_2_CONVENTIONS._replace(
     serve_unplanned=False, round_rates=False, merge_long_horizons=False, sample_rare_types=False
 )
