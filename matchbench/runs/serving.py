@@ -15,7 +15,7 @@ import numpy as np
 from matchbench.algorithms.adapters.user import Referee, user_algorithm
 from matchbench.algorithms.catalogue import Variant, select
 from matchbench.algorithms.checkpoints import Checkpoint, checkpoint_of, restore
-from matchbench.algorithms.protocol import Conventions, Forecast, Skip, TrialStart
+from matchbench.algorithms.protocol import Conventions, Forecast, Plan, Skip, TrialStart
 from matchbench.algorithms.scoring import audited
 from matchbench.algorithms.size import Size
 from matchbench.algorithms.supply import full_supply
@@ -91,6 +91,7 @@ class Policy:
         if schedule is not None and "horizon" in params:
             schedule = schedule.scaled(rates.sum() / model.rates(graph.n_online, {}, 0).sum())
         conventions = FLAT_CONVENTIONS if model.traffic.is_flat else Conventions()
+        conventions = conventions._replace(spread_refreshes=True)
         self._begin(Forecast(graph, rates, conventions), schedule, variant, seed, trial)
 
     def _begin(
@@ -102,6 +103,8 @@ class Policy:
         self._types = {label: at for at, label in enumerate(graph.online_labels)}
         self._answers = (*graph.offline_labels, None)  # UNMATCHED is the last
         self._flat_preparation = Preparation(variant, forecast)
+        self._by_period: dict[float, Preparation] = {}  # by start: the latest, and the next
+        self._latest_period = schedule.origin if schedule else 0.0
         self._arrival, self._when = np.zeros(1, dtype=np.int32), np.zeros(1)
         self._most_history = max(_LEAST_HISTORY, graph.n_edges + graph.n_offline)
         self.reset(trial)
@@ -117,6 +120,9 @@ class Policy:
             self._preparation, self._is_fresh = self._flat_preparation, True
             self._opened_at: float | None = None  # the time of the first arrival, if it had one
             self._start(trial, None)
+            if self._schedule is not None and self._variant.algorithm.compiled:
+                # The next period is planned now, so that its first arrival need not wait for that.
+                self._plan(self._preparation_at(self._latest_period + self._schedule.length), trial)
 
     def match(self, label: object, time: Any = None) -> str | None:
         """Decide on one arrival, and take the room that it uses.
@@ -166,11 +172,20 @@ class Policy:
 
     def _open_period(self, time: float) -> None:
         assert self._schedule is not None
-        timetable = self._schedule.timetable(time)
-        forecast = replace(self._forecast, timetable=timetable, conventions=Conventions())
-        self._preparation = Preparation(self._variant, forecast)
+        self._preparation = self._preparation_at(time)
+        self._latest_period = self._schedule.start_of(time)
+        self._by_period = {self._latest_period: self._preparation}
         self._opened_at = self._when[0] = time
         self._start(self._trial, None)
+
+    def _preparation_at(self, time: float) -> Preparation:
+        assert self._schedule is not None
+        if (start := self._schedule.start_of(time)) not in self._by_period:
+            conventions = self._forecast.conventions._replace(temper_prices=True)
+            timetable = self._schedule.timetable(time)
+            forecast = replace(self._forecast, timetable=timetable, conventions=conventions)
+            self._by_period[start] = Preparation(self._variant, forecast)
+        return self._by_period[start]
 
     def _take_checkpoint(self) -> None:
         """Go on from a checkpoint, exactly as a copy that loads it will.
@@ -187,18 +202,18 @@ class Policy:
         self._arrivals, self._decisions, self._times = array("i"), array("i"), array("d")
         self._played_by = os.getpid()
 
+    def _plan(self, preparation: Preparation, trial: int) -> Plan:
+        block = block_of(trial, DEFAULT_BLOCKS)
+        if preparation.plan is not None and preparation.serves(block):
+            return preparation.plan
+        rng = self._streams.shared_preparation(block, self._variant.plain_label)
+        try:
+            return preparation.draw(block, rng)
+        except Skip as reason:
+            raise self._variant.refusal(reason) from None
+
     def _start(self, trial: int, checkpoint: Checkpoint | None) -> None:
-        variant, block, plan = (
-            self._variant,
-            block_of(trial, DEFAULT_BLOCKS),
-            self._preparation.plan,
-        )
-        if plan is None or not self._preparation.serves(block):
-            rng = self._streams.shared_preparation(block, variant.plain_label)
-            try:
-                plan = self._preparation.draw(block, rng)
-            except Skip as reason:
-                raise variant.refusal(reason) from None
+        variant, plan = self._variant, self._plan(self._preparation, trial)
         rng = self._streams.choices(trial, variant.plain_label)
         playing = TrialStart(full_supply(self._forecast.graph), rng, variant.greedy, state={})
         if self._opened_at is not None:

@@ -19,46 +19,41 @@ from typing import NamedTuple
 import numpy as np
 
 from matchbench.algorithms.rules.value_rules import Market, market_of
-from matchbench.algorithms.supply import Supply, is_open, need
+from matchbench.algorithms.supply import Supply, full_supply
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Floats, Ints, Longs
-from matchbench.support.kernels import kernel
+from matchbench.support.kernels import int64, kernel, uint32
 
 _SOFTNESS = 0.5  # ε, as a share of the prices' uncertainty
 _LEAST_SOFTNESS = 0.005  # as a share of the mean value
 _ROUNDS = 20  # at each ε
 _OVERSHOOT = 1.7  # of each step, since plain steps converge slowly at a small ε
 _NEGLIGIBLE = -16.0  # an exponent
+# The demand for a vertex is three expected totals: its arrivals, the room that they would use, and
+# their surplus over their next best choices.
+_ARRIVALS, _ROOM, _SURPLUS = range(DEMAND_COLUMNS := 3)
 
 
 class Offers(NamedTuple):
     """The market as each offline vertex sees it."""
 
     market: Market
-    starts: Longs  # vertex j has the edges `best_first[starts[j]:starts[j + 1]]`
-    best_first: Longs
-    types: Ints  # of each edge
+    starts: Longs  # vertex j has the offers from `starts[j]` up to `starts[j + 1]`
+    best_first: tuple[Ints, Floats, Longs]  # each offer's type, worth and `Supply.use`
     discounts_repeats: bool
-
-
-class Demand(NamedTuple):
-    """Expected totals for each offline vertex, at the present prices."""
-
-    arrivals: Floats
-    room: Floats  # that they would use
-    surplus: Floats  # over each one's next best choice
 
 
 def offers_of(graph: TypeGraph, discount_repeats: bool) -> Offers:
     market = market_of(graph)
-    best_first = np.lexsort((-market.worth, graph.indices))
+    order, use = np.lexsort((-market.worth, graph.indices)), full_supply(graph).use
+    best_first = graph.edges()[0][order], market.worth[order], use[order] if use.size else use
     discounts = discount_repeats and bool((market.worth != market.worth[:1]).any())
-    return Offers(market, graph.transposed.indptr, best_first, graph.edges()[0], discounts)
+    return Offers(market, graph.transposed.indptr, best_first, discounts)
 
 
 def prices_at_rest(offers: Offers, supply: Supply, expected: Floats) -> tuple[Floats, float]:
     """Settle the prices while ε is halved, down to about their own uncertainty. Returns ε too."""
-    prices, weights = np.zeros(len(supply.room)), expected[offers.types]
+    prices, weights = np.zeros(len(supply.room)), np.repeat(expected, np.diff(offers.market.indptr))
     softness = mean_value = float(offers.market.worth @ weights / (weights.sum() or 1.0)) or 1.0
     while True:
         uncertainty = reprice(offers, supply, expected, softness, prices, _ROUNDS)
@@ -73,55 +68,90 @@ def reprice(
     offers: Offers, supply: Supply, expected: Floats, softness: float, prices: Floats, rounds: int
 ) -> float:
     """Move the prices, and return how uncertain they are: the mean of s / √(matches to come)."""
-    ceilings = _hindsight_prices(offers, supply, expected)
-    spread = total = 0.0
+    first, n_types, n_vertices = int64(0), len(expected), len(prices)
+    ceilings, demand = np.full(n_vertices, np.inf), np.zeros((n_vertices, DEMAND_COLUMNS))
+    cap_prices(offers, supply, expected, ceilings, first, n_vertices)
+    uncertainty = 0.0
     for _ in range(rounds):
-        demand = _demand(offers, supply, expected, softness, prices)
-        spread = total = 0.0
-        for j, load in enumerate(demand.arrivals):
-            if demand.room[j] < 1e-100 or demand.surplus[j] < 1e-100:
-                prices[j] = min(0.9 * prices[j], ceilings[j])
-                continue
-            size, surplus = demand.room[j] / load, demand.surplus[j] / load
-            places = supply.room[j] / size
-            step = _step(prices[j] * size, load, places, surplus, softness)
-            prices[j] = min(max(prices[j] + _OVERSHOOT * step / size, 0.0), ceilings[j])
-            spread += load * surplus / math.sqrt(max(min(places, load), 1.0))
-            total += load
-    return spread / total if total else 0.0
+        add_demand(offers, supply, expected, softness, prices, demand, first, n_types)
+        uncertainty = move_prices(
+            supply.room, ceilings, softness, prices, demand, first, n_vertices
+        )
+    return uncertainty
 
 
 @kernel
-def _demand(
-    offers: Offers, supply: Supply, expected: Floats, softness: float, prices: Floats
-) -> Demand:
+def add_demand(
+    offers: Offers,
+    supply: Supply,
+    expected: Floats,
+    softness: float,
+    prices: Floats,
+    demand: Floats,
+    first: int,
+    stop: int,
+) -> None:
+    """Add what the types from `first` up to `stop` want of each vertex, at the present prices."""
+    # Calling `need` and `is_open` here would count references, which takes longer than the rest.
     indptr, indices, worth = offers.market
-    demand = Demand(np.zeros(len(prices)), np.zeros(len(prices)), np.zeros(len(prices)))
+    room, uses = supply.room, supply.use
     weights = np.empty(len(prices))  # of one type's edges: first their surpluses, then their odds
-    for i, count in enumerate(expected):
-        first, degree = indptr[i], indptr[i + 1] - indptr[i] if count > 0 else 0
+    likely = np.empty(len(prices), np.int64)  # its edges whose odds are not negligible
+    for i in range(first, stop):
+        count, start = expected[i], indptr[i]
+        degree = indptr[i + 1] - start if count > 0 else 0
         top = second = 0.0
         for k in range(degree):
-            edge, j = first + k, indices[first + k]
-            surplus = worth[edge] - prices[j] * need(supply, edge)
-            weights[k] = surplus if is_open(supply, edge, j) and worth[edge] else -np.inf
-            top, second = max(top, weights[k]), max(second, min(top, weights[k]))
-        total = math.exp(-top / softness)
+            j, use = uint32(indices[start + k]), uses[start + k] if len(uses) else 1
+            is_wanted = (room[j] >= use) & (worth[start + k] != 0)
+            surplus = worth[start + k] - prices[j] * use - (0.0 if is_wanted else np.inf)
+            weights[k] = surplus
+            top, second = max(top, surplus), max(second, min(top, surplus))
+        n_likely = 0
         for k in range(degree):
             exponent = (weights[k] - top) / softness
-            weights[k] = math.exp(exponent) if exponent > _NEGLIGIBLE else 0.0
+            likely[n_likely], weights[n_likely] = start + k, exponent
+            n_likely += exponent > _NEGLIGIBLE
+        total = math.exp(-top / softness) if n_likely else 1.0
+        for k in range(n_likely):
+            weights[k] = math.exp(weights[k])
             total += weights[k]
-        for k in range(degree):
-            if weights[k]:
-                j, share = indices[first + k], weights[k] / total
-                counted, use = count, need(supply, first + k)
-                if offers.discounts_repeats:
-                    counted *= _share_counted(count * share, max(supply.room[j] / max(use, 1), 1.0))
-                demand.arrivals[j] += counted * share
-                demand.room[j] += counted * share * use
-                lead = top - second if share > 1 - 1e-5 else softness * _minus_log1m(share)
-                demand.surplus[j] += counted * lead
-    return demand
+        for k in range(n_likely):
+            j, use = uint32(indices[likely[k]]), uses[likely[k]] if len(uses) else 1
+            counted, share = count, weights[k] / total
+            if offers.discounts_repeats:
+                counted *= _share_counted(count * share, max(room[j] / max(use, 1), 1.0))
+            lead = top - second if share > 1 - 1e-5 else softness * _minus_log1m(share)
+            demand[j, _ARRIVALS] += counted * share
+            demand[j, _ROOM] += counted * share * use
+            demand[j, _SURPLUS] += counted * lead
+
+
+@kernel
+def move_prices(
+    room: Longs,
+    ceilings: Floats,
+    softness: float,
+    prices: Floats,
+    demand: Floats,
+    first: int,
+    stop: int,
+) -> float:
+    """Step some vertices' prices by their demand, and clear that. Returns their uncertainty."""
+    spread = total = 0.0
+    for j in range(first, stop):
+        load, used, gained = demand[j, _ARRIVALS], demand[j, _ROOM], demand[j, _SURPLUS]
+        demand[j, _ARRIVALS] = demand[j, _ROOM] = demand[j, _SURPLUS] = 0.0
+        if used < 1e-100 or gained < 1e-100 or not room[j]:
+            prices[j] = min(0.9 * prices[j], ceilings[j])
+            continue
+        size, surplus = used / load, gained / load
+        places = room[j] / size
+        step = _step(prices[j] * size, load, places, surplus, softness)
+        prices[j] = min(max(prices[j] + _OVERSHOOT * step / size, 0.0), ceilings[j])
+        spread += load * surplus / math.sqrt(max(min(places, load), 1.0))
+        total += load
+    return spread / total if total else 0.0
 
 
 @kernel
@@ -154,21 +184,24 @@ def _step(price: float, load: float, places: float, surplus: float, softness: fl
 
 
 @kernel
-def _hindsight_prices(offers: Offers, supply: Supply, expected: Floats) -> Floats:
-    """Estimate the worth, for a unit of room, of the offer that would just fill each vertex."""
-    prices = np.zeros(len(supply.room))
-    for j, room in enumerate(supply.room):
-        load = used = full = 0.0
-        for edge in offers.best_first[offers.starts[j] : offers.starts[j + 1]]:
-            count, worth = expected[offers.types[edge]], offers.market.worth[edge]
-            if count and worth and need(supply, edge) and is_open(supply, edge, j):
+def cap_prices(
+    offers: Offers, supply: Supply, expected: Floats, prices: Floats, first: int, stop: int
+) -> None:
+    """Lower each price to about the worth, a unit, of the offer that would just fill its vertex."""
+    types, worths, uses = offers.best_first
+    for j in range(first, stop):
+        room = supply.room[j]
+        load = used = full = price = 0.0
+        for at in range(offers.starts[j], offers.starts[j + 1] if room else 0):
+            count, use = expected[uint32(types[at])], uses[at] if len(uses) else 1
+            if count and worths[at] and 0 < use <= room:
                 load += count
-                used += count * need(supply, edge)
+                used += count * use
                 before, full = full, chance_of_filling(load, room * load / used)
-                prices[j] += (full - before) * worth / need(supply, edge)
-                if full > 0.9999:
+                price += (full - before) * worths[at] / use
+                if full > 0.9999 or price >= prices[j]:
                     break
-    return prices
+        prices[j] = min(prices[j], price)
 
 
 @kernel

@@ -49,9 +49,13 @@ class Schedule(NamedTuple):
         """Expect so many times the arrivals of each type."""
         return self._replace(rhythm=self.rhythm._replace(mean=self.rhythm.mean * factors))
 
+    def start_of(self, time: float) -> float:
+        """Return the start of the period that holds this time."""
+        return self.origin + (time - self.origin) // self.length * self.length
+
     def timetable(self, time: float) -> Timetable:
         """Return the timetable of the period that holds this time."""
-        start = self.origin + (time - self.origin) // self.length * self.length
+        start = self.start_of(time)
         return Timetable(self.rhythm, start, start + self.length)
 
     def saved(self) -> dict[str, Any]:
