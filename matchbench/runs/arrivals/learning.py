@@ -23,6 +23,7 @@ from matchbench.runs.arrivals.periods import Window
 from matchbench.runs.arrivals.schedule import Schedule, wall_seconds
 from matchbench.runs.design.experiment import CLOCK, FLAT, FORECASTS, IID, MODELS, REPLAY, Arrivals
 from matchbench.store.records import LogRows, Traffic
+from matchbench.support import phrases
 from matchbench.support.arrays import Longs
 from matchbench.support.declared_options import flattened
 from matchbench.support.errors import MatchbenchError, unknown
@@ -131,24 +132,25 @@ def _checked_kind(asked: Arrivals) -> str:
     if kind not in MODELS:
         raise unknown("value of arrivals", kind, MODELS)
     if kind == REPLAY and not has_log:
-        raise MatchbenchError("The arrival model replay needs a log.")
+        raise MatchbenchError("--arrivals replay needs a log. Pass one with --log.")
     if has_log and (kind not in (IID, REPLAY) or asked.rates is not None):
         raise MatchbenchError(
             "A log is replayed, or gives the rates of iid arrivals: leave out "
-            f"{'rates' if asked.rates is not None else f'arrivals={kind}'}."
+            f"{'--rates' if asked.rates is not None else '--arrivals'}."
         )
     if asked.rates is not None and kind != IID:
-        raise MatchbenchError(f"rates apply to iid arrivals, not to {kind}.")
+        raise MatchbenchError(f"--rates apply to iid arrivals, not to {kind}.")
     for name in flattened(asked):
         files = [each for each in ("log", "rates") if applies_to(each, name)]
         if name not in ("arrivals", "log", "rates") and all(
             getattr(asked, f) is None for f in files
         ):
-            raise MatchbenchError(f"{name} needs {' or '.join(_FILES[each] for each in files)}.")
+            needed = " or ".join(_FILES[each] for each in files)
+            raise MatchbenchError(f"--{name.replace('_', '-')} needs {needed}.")
     if asked.reading.day_starts is not None and asked.window is None:
         log.warning("Without --window, --day-starts only orders a log of business dates.")
     if train is not None and not (isinstance(train, numbers.Real) and 0 <= train <= 1):
-        raise MatchbenchError(f"train is a share between 0 and 1, not {train!r}.")
+        raise MatchbenchError(f"--train is a share between 0 and 1, not {train!r}.")
     check_forecast_option(asked)
     return kind
 
@@ -166,7 +168,7 @@ def _in_two_parts(kind: str, rows: Log, asked: Arrivals, n_types: int) -> Arriva
     horizon = len(earlier if kind == IID and train == 1 else later)
     if not len(earlier) or not horizon:
         raise MatchbenchError(
-            f"With train={train:g}, the log leaves no known arrival to learn from or replay."
+            f"With --train {train:g}, the log leaves no known arrival to learn from or replay."
         )
     rates = np.bincount(earlier, minlength=n_types) * horizon / len(earlier)
     if kind == REPLAY:
@@ -193,17 +195,16 @@ def _in_periods(kind: str, rows: Log, asked: Arrivals, n_types: int) -> ArrivalM
     places = window.places(periods, times, known_before, rows.dropped.times)
     if kind == IID and learning:
         counts = np.bincount(types[: periods[learning - 1].end], minlength=n_types)
-        notes.append(f"Rates are the mean of {learning:,} periods of {asked.window}.")
+        notes.append(f"Rates are the mean of {phrases.periods(learning, asked.window)}.")
         learned = len(places) if learning == len(periods) else np.sum(places <= learning - 1)
         return ArrivalModel(IID, Traffic(counts / learning), notes, _dropped(learned / learning))
     if kind == IID or learning == len(periods):
         raise MatchbenchError(
-            f"Of the log's {len(periods):,} periods of {asked.window}, {learning:,} would be "
+            f"Of the log's {phrases.periods(len(periods), asked.window)}, {learning:,} would be "
             f"learned from and {len(periods) - learning:,} replayed. Change --window or --train."
         )
-    notes.append(
-        f"The log has {len(periods):,} periods of {asked.window}. {_plan(learning, len(periods))}"
-    )
+    plan = phrases.back_test_plan(learning, len(periods), asked.window)
+    notes.append(f"The log has {phrases.periods(len(periods), asked.window)}. {plan}")
     played = places[places > learning - 1] if learning else places
     nearest = np.clip(np.rint(played), learning, len(periods) - 1).astype(np.int64)
     dropped = _dropped(*np.bincount(nearest, minlength=len(periods))[learning:].tolist())
@@ -215,21 +216,6 @@ def _learning(asked: Arrivals, kind: str, periods: int) -> int:
     if asked.train is None:
         return periods if kind == IID else 1
     return math.ceil(round(asked.train * periods, 9))
-
-
-def _plan(learning: int, periods: int) -> str:
-    """Say which periods are learned from, and which are replayed."""
-    if not learning:
-        return "Each is replayed, with no forecast."
-    first = "Period 1 is" if learning == 1 else f"Periods 1 to {learning:,} are"
-    if learning + 1 == periods:
-        return (
-            f"{first} only used for learning. Period {periods:,} is replayed, with that forecast."
-        )
-    return (
-        f"{first} only used for learning. Periods {learning + 1:,} to {periods:,} are replayed, "
-        "each with a forecast from the periods before it."
-    )
 
 
 def _dropped(*counts: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matchbench.store.records import Period
+from matchbench.support import phrases
 from matchbench.support.arrays import Floats, Longs
 from matchbench.support.errors import MatchbenchError
 
@@ -61,7 +62,9 @@ class Window:
             firsts = np.flatnonzero(np.diff(slots, prepend=-1))
             starts = self._origin(times) + slots[firsts] * self.length
             if empty := int(slots[-1] - slots[0]) + 1 - len(firsts):
-                notes.append(f"Left out {empty:,} periods of {self.text} in which nothing arrived.")
+                notes.append(
+                    f"Left out {phrases.periods(empty, self.text)} in which nothing arrived."
+                )
         bounds = [*firsts.tolist(), count]
         moments = (
             [None] * len(firsts) if starts is None else np.datetime_as_string(starts, "s").tolist()

@@ -12,6 +12,7 @@ from matchbench.runs.arrivals.models import BACKTEST, ArrivalModel
 from matchbench.runs.arrivals.periods import Window
 from matchbench.runs.design.experiment import FLAT, REPLAY, Arrivals
 from matchbench.store.records import Period, StoredScenario, Traffic
+from matchbench.support import phrases
 from matchbench.support.declared_options import flattened
 from matchbench.support.errors import MatchbenchError
 
@@ -50,7 +51,7 @@ def _check(asked: Arrivals, stored: StoredScenario) -> None:
         raise MatchbenchError("--day-starts needs --window, such as 1d.")
     train = asked.train
     if train is not None and not (isinstance(train, numbers.Real) and 0 <= train <= 1):
-        raise MatchbenchError(f"train is a share between 0 and 1, not {train!r}.")
+        raise MatchbenchError(f"--train is a share between 0 and 1, not {train!r}.")
 
 
 def _in_two_parts(
@@ -59,9 +60,10 @@ def _in_two_parts(
     count = len(stored.tables["arrivals"])
     train = _DEFAULT_TRAIN if asked.train is None else asked.train
     if (split := round(train * count)) == count:
-        raise MatchbenchError(f"With train={train:g}, no request is left to replay.")
+        raise MatchbenchError(f"With --train {train:g}, no request is left to replay.")
+    requests = phrases.counted(split, stored.details["headings"][0])
     note = (
-        f"The first {split:,} requests of {name} are only used for learning, and the other "
+        f"The first {requests} of {name} are only used for learning, and the other "
         f"{count - split:,} are replayed. --train 0 replays them all, and --window 1d compares "
         "day by day."
     )
@@ -78,14 +80,15 @@ def _in_periods(
     if not clock.is_dated:
         periods = [period._replace(starts_at=None) for period in periods]
     learning = 1 if asked.train is None else math.ceil(round(asked.train * len(periods), 9))
+    length = phrases.periods(len(periods), asked.window)
     if learning == len(periods):
         raise MatchbenchError(
-            f"Of the scenario's {len(periods):,} periods of {asked.window}, all would be learned "
-            "from and none replayed. Change --window or --train."
+            f"{name} has {length}, and all would be learned from and none replayed. Change "
+            "--window or --train."
         )
-    learned = f"{learning:,} only used for learning, and " if learning else ""
+    resources = phrases.plural(stored.details["headings"][1])
     notes.append(
-        f"{name} has {len(periods):,} periods of {asked.window}: {learned}"
-        f"{len(periods) - learning:,} replayed, each starting with all resources free."
+        f"{name} has {length}. {phrases.back_test_plan(learning, len(periods), asked.window)} "
+        f"Each starts with all {resources} free."
     )
     return periods[learning:], notes

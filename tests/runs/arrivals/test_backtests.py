@@ -56,7 +56,7 @@ def test_each_day_is_a_trial_planned_on_earlier_days_only(log, caplog):
         3,
         5,
     ]
-    assert "Left out 1 periods of 1d" in caplog.text
+    assert "Left out 1 day in" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -122,14 +122,14 @@ def test_plan_error_keeps_the_traffic_and_perturbs_the_plan():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"window": "1d"}, "window needs a log"),
+        ({"window": "1d"}, "`window` needs a log"),
         ({"log": ["a", "b"], "window": "1d"}, "needs dates"),
         ({"log": ["a", "b"], "window": "soon"}, "such as 1d"),
         ({"log": ["a", "b"], "window": 0}, "such as 1d"),
-        ({"log": ["a", "b"], "window": 2}, "1 periods"),
+        ({"log": ["a", "b"], "window": 2}, "1 period of 2 arrivals"),
         ({"log": ["a", "b"], "train": 1}, "no known arrival"),
         ({"log": ["a", "b"], "train": 2}, "between 0 and 1"),
-        ({"log": ["a", "b"], "arrivals": "listed"}, "leave out arrivals"),
+        ({"log": ["a", "b"], "arrivals": "listed"}, "leave out `arrivals`"),
         ({"blocks": 0}, "`blocks` must be"),
     ],
 )
