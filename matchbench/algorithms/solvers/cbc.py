@@ -84,7 +84,7 @@ def vertex_rows(graph: TypeGraph, use: Floats) -> Any:
 class _Process:
     def __init__(self) -> None:
         self.dropped: deque[int] = deque()  # the keys of programs that it may forget
-        paths = os.pathsep.join(os.path.abspath(each) for each in sys.path if os.path.exists(each))
+        paths = os.pathsep.join(str(Path(each).absolute()) for each in sys.path if each)
         # Unbuffered, so that a fork inherits no half-sent request.
         self.child = start_apart(
             [str(Path(__file__).with_name("cbc_process.py"))],

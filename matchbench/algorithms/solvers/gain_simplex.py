@@ -6,7 +6,7 @@ needs no matrix. It walks up from both ends of the entering arc, turns one of th
 and corrects the duals below it. That is mostly a few dozen rows, however large the LP is.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,14 +52,14 @@ def solve_network(arcs: Arcs, limits: Floats) -> tuple[Floats, Floats]:
     # A slack is an arc from its row to one more node, the root, whose dual is always 0.
     slacks = Arcs(np.arange(n, dtype=np.int32), np.full(n, n, np.int32), np.zeros(n), np.zeros(n))
     order = rng.permutation(count + n)  # so that any stretch of arcs is a fair sample
-    mixed = Arcs(*(np.append(arcs[k], slacks[k])[order] for k in range(len(arcs))))
+    columns: list[Any] = [np.append(arcs[k], slacks[k])[order] for k in range(len(arcs))]
     basic = np.flatnonzero(order >= count)
     basic, is_tail = basic[np.argsort(order[basic])], np.bincount(arcs.tail, minlength=n) > 0
     level = limits * (1 - _NUDGE * rng.random(n) * is_tail)
     forest = _Forest(*(np.full(n + 1, first, np.int32) for first in (n, _NONE, _NONE, _NONE)))
     duals, x = np.zeros(n + 1), np.zeros(count + n)
     room_to_work = np.zeros((4, n), np.int32), np.zeros((3, n))
-    _pivot_to_optimum(mixed, forest, basic, level, duals, *room_to_work)
+    _pivot_to_optimum(Arcs(*columns), forest, basic, level, duals, *room_to_work)
     x[order[basic]] = level
     return x[:count], np.maximum(duals[:n], 0.0)
 
