@@ -38,3 +38,39 @@ def unaffordable_bids(db: Database, graph_id: int, params: Mapping[str, Any]) ->
         [graph_id, params.get("budget"), params.get("supply", 1)],
     ).rows
     return int(count)
+
+
+def stored_source(db: Database, run_id: int, point: int) -> dict[str, Any]:
+    """Return what is stored about a point's graph or scenario, and which steps it replayed."""
+    [found] = db.query(
+        """
+        SELECT graph_id, family, details, isolated_online,
+            specification, played.*, replayed.*
+        FROM points JOIN runs USING (run_id) LEFT JOIN graphs USING (graph_id), (
+            SELECT avg(online) AS kinds, avg(edges) AS pairs FROM trials
+            WHERE run_id = $1 AND point = $2
+        ) AS played, LATERAL (
+            SELECT min(earlier_periods) AS learned_periods, count(*) AS periods,
+                min(first_step) FILTER (is_played) AS first_step,
+                max(end_step) FILTER (is_played) AS end_step
+            FROM (
+                SELECT *, trial IN (SELECT trial FROM trials WHERE run_id = $1 AND point = $2)
+                    AS is_played
+                FROM periods WHERE periods.arrival_model = points.arrival_model
+            )
+        ) AS replayed
+        WHERE run_id = $1 AND point = $2
+        """,
+        [run_id, point],
+    ).records()
+    return found
+
+
+def log_times(db: Database, key: str, first: int, end: int | None) -> tuple[Any, Any]:
+    """Return the earliest and the latest time among some steps of a log; None without times."""
+    [(earliest, latest)] = db.query(
+        "SELECT min(time), max(time) FROM log_rows "
+        "WHERE content_hash = ? AND step >= ? AND coalesce(step < ?::INTEGER, true)",
+        [key, first, end],
+    ).rows
+    return earliest, latest

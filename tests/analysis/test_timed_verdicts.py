@@ -75,7 +75,7 @@ def test_the_usual_rule_is_kept_where_a_simpler_one_only_serves_as_many():
     assert chosen(algorithms="greedy", baseline="longestidle")[1].recommended == "LongestIdle"
 
 
-def test_without_an_optimum_there_is_still_a_verdict_and_a_report(tmp_path):
+def test_without_an_optimum_there_is_still_a_verdict_and_a_report(tmp_path, svg_only):
     store_city(value="request.fee")
     with mock.patch("matchbench.runs.play.timed_trial.optimum", return_value=None):
         table, verdict = chosen(algorithms="batch")

@@ -116,4 +116,5 @@ def test_five_days_recommend_their_leader(stated, ratio, confidence):
         "pay", log=VERDICTS / "five-days.csv", window="1d", jobs=1, progress=False, **stated
     )
     [row] = table.query("recommended").itertuples()
+    assert ("forecast is flat" if stated else "forecast is by the clock") in table.attrs["verdict"]
     assert (row.algorithm, round(row.ratio, 3), row.confidence) == ("SoftPrices", ratio, confidence)

@@ -1,57 +1,41 @@
-"""A report's index.html: one page with no script, which asks the network for nothing.
+"""A report's index.html, which is written for someone who was not there."""
 
-Text becomes markup only through `_tag`, which escapes whatever is not `_Html` already.
-"""
-
-import base64
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 from matchbench.analysis.verdict import Verdict
+from matchbench.reports.export import markup
+from matchbench.reports.export.markup import Html, bullets, definitions, note, tag
+from matchbench.reports.text.answer import Answer
+from matchbench.reports.text.chart_guides import Guide
+from matchbench.reports.text.comparison import comparison, legend
 from matchbench.reports.text.recipe import Recipe
 from matchbench.reports.text.scoreboard import Cell, Scoreboard
-from matchbench.reports.text.sentences import sentences
+from matchbench.reports.text.setting import DATES, MATCHED, NOTES, Facts
+from matchbench.reports.text.terms import terms_in
+from matchbench.reports.text.vocabulary import Vocabulary
 
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _MOST_COLUMNS = 6
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
-       max-width: 54rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h2 { margin-top: 2.5rem; border-bottom: 1px solid #ddd }
-img { max-width: 100%; display: block; margin: 1.5rem 0 }
-table { border-collapse: collapse; font-size: 14px; margin: 1rem 0; overflow-wrap: normal;
-        font-variant-numeric: tabular-nums }
-caption { text-align: left; font-weight: 600 }
-th, td { padding: .15rem .6rem; text-align: right; border-bottom: 1px solid #eee }
-td { white-space: nowrap }
-th { font-weight: normal; vertical-align: bottom }
-th:first-child { text-align: left; padding-left: 0 }
-thead th { border-bottom-color: #555 }
-small, .note { color: #555 }
-pre { background: #f5f5f5; padding: .75rem; white-space: pre-wrap; font-size: 13px }
-summary { cursor: pointer; margin: .5rem 0 }
-.verdict { border-left: 4px solid #117733; background: #f2f8f4; padding: .4rem 1em; margin: 1em 0 }
-.verdict.open { border-color: #c98a00; background: #fdf8ec }
-.verdict p { margin: .3rem 0 }
-ul { padding-left: 1.2rem }
-"""
 
 
-class _Html(str):
-    """Markup, as opposed to text."""
+class Finding(NamedTuple):
+    """One point of the run."""
+
+    verdict: Verdict
+    answer: Answer
+    facts: Facts
 
 
 @dataclass
 class Section:
-    """One graph or family. Charts are SVG, by their description."""
+    """One graph, family or scenario. Its charts are SVG."""
 
     title: str
-    charts: dict[str, str] = field(default_factory=dict)
-    tables: dict[str, list[list[str]]] = field(default_factory=dict)  # headings, then rows
-    verdicts: list[Verdict] = field(default_factory=list)
+    swept: list[str] = field(default_factory=list)  # a sentence on each parameter that varies
+    charts: list[tuple[Guide, str]] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def index_page(
@@ -59,115 +43,179 @@ def index_page(
     scope: str,
     sections: Sequence[Section],
     boards: Mapping[str, Scoreboard],
-    terms: Mapping[str, str],
+    names: Mapping[str, str],
     recipe: Recipe,
     files: Mapping[str, list[str]],
 ) -> str:
-    """Write the page. `scope` says what is left out; `boards` are by arrival model."""
-    title = f"Run {run['run_id']}: {run['name'] or run['targets']}"
-    facts = (
-        f"{run['trials_done']:,} of {run['trials_planned']:,} trials, seed {run['seed']}, "
-        f"started on {run['started_at']:%Y-%m-%d}. The run is {run['state']}. {scope}"
-    )
-    body = [_tag("h1", title), _tag("p", facts, class_="note"), *_answers(sections)]
-    for model, board in boards.items():
-        body += [_tag("h2", "Ratios"), _tag("p", f"Arrivals: {model}."), *_tables(board)]
-    for at, section in enumerate(sections):
-        body.append(_tag("h2", section.title, id=f"section-{at}"))
-        if len(sections) > 1 or len(section.verdicts) > 1:
-            body += map(_verdict, section.verdicts)
-        body += (_table(name, *rows) for name, rows in section.tables.items())
-        body += (_image(name, drawing) for name, drawing in section.charts.items())
-    meanings = (_tag("li", _tag("b", term), f": {meaning}") for term, meaning in terms.items())
-    body += [_tag("h2", "Terms"), _tag("ul", *meanings), *_method(run, recipe), *_links(files)]
-    head = _Html(
-        '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><style>{_STYLE}</style>'
-    )
-    page = _tag("html", _tag("head", head, _tag("title", title)), _tag("body", *body), lang="en")
-    return f"<!doctype html>\n{page}\n"
+    """Write the page.
 
-
-def _answers(sections: Sequence[Section]) -> Iterator[_Html]:
-    """Show a lone verdict in full, or else the first line of each."""
-    found = [(at, verdict) for at, section in enumerate(sections) for verdict in section.verdicts]
-    if len(found) == len(sections) == 1:
-        yield _verdict(found[0][1])
-    elif found:
-        lines = (
-            _tag("li", sentences(verdict)[0], " ", _tag("a", "Why", href=f"#section-{at}"))
-            for at, verdict in found
-        )
-        yield from (_tag("h2", "Verdicts"), _tag("ul", *lines))
+    `scope` says which points it leaves out, `boards` are by arrival model, and `names` explains the
+    run's algorithms and parameters.
+    """
+    title, body = _opening(run, scope, [each for each in sections if each.findings])
+    if len(sections) == 1:
+        body += _section(sections[0], "h2")
     else:
-        yield _tag("p", "There is no verdict: no algorithm has a result, or OPT is zero.")
+        body += _contents(sections)
+        for at, section in enumerate(sections):
+            body += [tag("h2", section.title, id=f"section-{at}"), *_section(section, "h3")]
+    for model, board in boards.items():
+        body += [tag("h2", "Every rule's ratio"), tag("p", f"Requests: {model}."), *_ratios(board)]
+    body += [tag("h2", "The rules and settings"), definitions(names.items())]
+    drawings = [svg for section in sections for _, svg in section.charts]
+    terms = terms_in(markup.visible_text([*body, *drawings]))
+    body += [tag("h2", "Terms"), definitions(terms.items(), id="terms")]
+    return markup.document(title, [*body, *_method(run, recipe), *_links(files)])
 
 
-def _verdict(verdict: Verdict) -> _Html:
-    answer, *rest = sentences(verdict)
-    lines = _tag("p", _tag("b", answer)), *(_tag("p", line) for line in rest)
-    return _tag("div", *lines, class_="verdict" if verdict.is_settled else "verdict open")
+def _opening(
+    run: Mapping[str, Any], scope: str, judged: Sequence[Section]
+) -> tuple[str, list[Html]]:
+    """Return the page's title, and its first lines."""
+    every = [Vocabulary(section.findings[0].verdict) for section in judged]
+    nouns = {(words.requests, words.resources) for words in every}
+    requests, resources = nouns.pop() if len(nouns) == 1 else ("requests", "resources")
+    title = f"Matching {requests} to {resources}: {run['name'] or run['targets']}"
+    purpose = (
+        f"The {requests} come one by one, and a rule has to assign them to {resources} without "
+        f"knowing which will come next. This page compares rules on the same {requests}, to find "
+        "the one to use."
+    )
+    if not judged:
+        purpose += " It has no answer, since no rule has a result or nothing could be served."
+    facts = (
+        f"This is run {run['run_id']} of matchbench, started on {run['started_at']:%Y-%m-%d} with "
+        f"seed {run['seed']}. It is {run['state']}, with {run['trials_done']:,} of "
+        f"{run['trials_planned']:,} trials done. {scope}"
+    )
+    return title, [tag("h1", title), tag("p", purpose), note(facts)]
 
 
-def _tables(board: Scoreboard) -> Iterator[_Html]:
-    yield _tag("p", board.note, class_="note")
+def _contents(sections: Sequence[Section]) -> Iterator[Html]:
+    """List what each section matched and when, with its answers."""
+    yield tag("h2", "In brief")
+    for at, section in enumerate(sections):
+        if section.findings:
+            facts = section.findings[0].facts
+            link = tag("a", section.title, href=f"#section-{at}")
+            yield tag("p", tag("b", link), f"{facts[MATCHED][0]} {facts[DATES][0]}")
+            yield bullets(_brief(each.answer) for each in section.findings)
+
+
+def _brief(answer: Answer) -> str:
+    return " ".join([answer.short[0], *answer.warnings])
+
+
+def _section(section: Section, heading: str) -> Iterator[Html]:
+    """Give the facts that all of a section's points share once, and the others at each point."""
+    findings = section.findings
+    shared: Facts = {
+        name: [line for line in lines if all(line in each.facts[name] for each in findings)]
+        for name, lines in (findings[0].facts.items() if findings else ())
+    }
+    if findings:
+        opening = {
+            name: lines + (["See also each answer below."] if _differ(findings, name) else [])
+            for name, lines in shared.items()
+        }
+        yield tag(heading, "What was tested")
+        yield _facts(opening | {NOTES: [], "What was varied": section.swept})
+    if len(findings) > 1:
+        yield from (
+            tag(heading, "The answers in brief"),
+            bullets(_brief(f.answer) for f in findings),
+        )
+        yield from _charts(section, heading)
+    for verdict, answer, facts in findings:
+        yield tag(heading, "The answer" + (f" on {verdict.where}" if len(findings) > 1 else ""))
+        own = {name: [s for s in lines if s not in shared[name]] for name, lines in facts.items()}
+        yield from _answer(verdict, answer, own, is_folded=len(findings) > 1)
+    if len(findings) <= 1:
+        yield from _charts(section, heading)
+    if shared.get(NOTES):
+        yield from (tag(heading, NOTES), bullets(shared[NOTES]))
+
+
+def _differ(findings: Sequence[Finding], name: str) -> bool:
+    return any(each.facts[name] != findings[0].facts[name] for each in findings)
+
+
+def _facts(facts: Facts) -> Html:
+    return definitions(
+        (name, tag("div", *(tag("p", line) for line in lines)))
+        for name, lines in facts.items()
+        if lines
+    )
+
+
+def _answer(verdict: Verdict, answer: Answer, own: Facts, is_folded: bool) -> Iterator[Html]:
+    tiles = (
+        tag("div", tag("small", label), tag("b", value), title=help_text)
+        for label, value, help_text in answer.figures
+    )
+    yield tag("div", *tiles, class_="figures")
+    first, *rest = answer.short
+    lines = tag("p", tag("b", first)), *(tag("p", line) for line in rest)
+    yield tag("div", *lines, class_="verdict" if answer.is_settled else "verdict open")
+    if any(own.values()):
+        yield _facts(own)
+    columns = comparison(verdict)
+    rows = zip(*(each.cells for each in columns), strict=True)
+    under = [
+        markup.table("Every rule's results", (each.heading for each in columns), rows),
+        note(" ".join(legend(columns))),
+        bullets(answer.details),
+    ]
+    if is_folded:
+        under = [tag("details", tag("summary", "Every rule's results, and more"), *under)]
+    yield from under
+
+
+def _charts(section: Section, heading: str) -> Iterator[Html]:
+    if section.charts and section.findings:
+        yield tag(heading, "Charts")
+    for guide, svg in section.charts:
+        is_clear = heading == "h2" and len(section.findings) == 1  # the page is about one point
+        title = guide.subject if is_clear else guide.title
+        caption = tag("figcaption", tag("b", title), guide.reading)
+        yield tag("figure", caption, markup.image(guide.title, svg))
+
+
+def _ratios(board: Scoreboard) -> Iterator[Html]:
+    yield note(board.note)
     for block in board.blocks():
         for first in range(0, len(block.headings), _MOST_COLUMNS):
             shown = slice(first, first + _MOST_COLUMNS)
-            head = _tag("tr", *(_tag("th", each) for each in ("Algorithm", *block.headings[shown])))
             rows = (
-                _tag(
-                    "tr",
-                    _tag("th", _tag("em", name) if name in block.highlighted else name),
-                    *map(_cell, cells[shown]),
-                )
+                [tag("em", name) if name in block.highlighted else name, *map(_cell, cells[shown])]
                 for name, cells in block.rows.items()
                 if any(cells[shown])
             )
-            yield _tag("table", _tag("caption", block.title), _tag("thead", head), *rows)
+            yield markup.table(block.title, ["Rule", *block.headings[shown]], rows)
 
 
-def _table(caption: str, headings: list[str], *rows: list[str]) -> _Html:
-    head = _tag("thead", _tag("tr", *(_tag("th", each) for each in headings)))
-    body = (
-        _tag("tr", _tag("th", name), *(_tag("td", cell) for cell in cells)) for name, *cells in rows
-    )
-    return _tag("table", _tag("caption", caption), head, *body)
-
-
-def _cell(cell: Cell | None) -> _Html:
+def _cell(cell: Cell | None) -> str:
     if cell is None:
-        return _tag("td")
-    number = _tag("b", cell.number) if cell.best else cell.number
-    return _tag("td", number, " ", _tag("small", cell.spread), cell.mark)
+        return ""
+    number = tag("b", cell.number) if cell.best else cell.number
+    return tag("span", number, " ", tag("small", cell.spread), cell.mark)
 
 
-def _image(name: str, drawing: str) -> _Html:
-    source = base64.b64encode(drawing.encode()).decode()
-    return _Html(f'<img alt="{escape(name)}" src="data:image/svg+xml;base64,{source}">\n')
-
-
-def _method(run: Mapping[str, Any], recipe: Recipe) -> Iterator[_Html]:
-    yield from (_tag("h2", "Repeat this run"), _tag("pre", recipe.command))
+def _method(run: Mapping[str, Any], recipe: Recipe) -> Iterator[Html]:
+    yield from (tag("h2", "Repeat this run"), tag("pre", recipe.command))
     if recipe.experiment_file:
-        yield _tag("details", _tag("summary", "That file"), _tag("pre", recipe.experiment_file))
-    yield _tag("p", " ".join(recipe.needs), class_="note")
+        yield tag("details", tag("summary", "That file"), tag("pre", recipe.experiment_file))
+    yield note(" ".join(recipe.needs))
     for key in ("specification", "versions"):
         text = json.dumps(run[key], indent=2, ensure_ascii=False)
-        yield _tag("details", _tag("summary", key.capitalize()), _tag("pre", text))
+        yield tag("details", tag("summary", key.capitalize()), tag("pre", text))
 
 
-def _links(files: Mapping[str, list[str]]) -> Iterator[_Html]:
-    yield _tag("h2", "Files")
-    yield _tag("p", "These links need the report's folder; the rest does not.", class_="note")
+def _links(files: Mapping[str, list[str]]) -> Iterator[Html]:
+    yield tag("h2", "Files")
+    yield note("These links need the report's folder. The rest of this page does not.")
     items = (
-        _tag("li", f"{name}: ", *(_tag("a", f.rpartition(".")[2], href=f) for f in names))
+        tag("li", f"{name}: ", *(tag("a", f.rpartition(".")[2], href=f) for f in names))
         for name, names in files.items()
     )
-    yield _tag("ul", *items)
-
-
-def _tag(name: str, /, *children: str, **attributes: str) -> _Html:
-    opening = "".join(f' {key.rstrip("_")}="{escape(text)}"' for key, text in attributes.items())
-    inside = "".join(each if isinstance(each, _Html) else escape(each) for each in children)
-    return _Html(f"<{name}{opening}>{inside}</{name}>" + ("" if name in ("b", "small") else "\n"))
+    yield tag("details", tag("summary", "Every chart and table, as files"), tag("ul", *items))

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -11,8 +12,8 @@ import pandas as pd
 from altair.utils.schemapi import debug_mode
 
 from matchbench.algorithms.catalogue import describe, plain_name
-from matchbench.analysis.exclusions import trial_word
 from matchbench.analysis.forecast_check import forecast_beside_arrivals
+from matchbench.analysis.provenance import provenance
 from matchbench.analysis.supply_used import supply_used
 from matchbench.analysis.timeline import timeline
 from matchbench.analysis.verdict import COLUMNS, OWN_COLUMNS, Verdict, judge
@@ -22,22 +23,32 @@ from matchbench.reports.charts.drawing import Chart
 from matchbench.reports.charts.forecast_chart import forecast_chart
 from matchbench.reports.charts.theme import SCREEN, SIZES, Theme, sized
 from matchbench.reports.export import formats, latex
-from matchbench.reports.export.index_page import Section, index_page
-from matchbench.reports.presentation import Presentation, as_table, shown_like, shown_names
+from matchbench.reports.export.index_page import Finding, Section, index_page
+from matchbench.reports.presentation import (
+    Presentation,
+    as_table,
+    highlighted,
+    shown_like,
+    shown_names,
+)
 from matchbench.reports.results import Results
 from matchbench.reports.selection import Selection
-from matchbench.reports.text import wording
+from matchbench.reports.text import chart_guides, wording
+from matchbench.reports.text.answer import answer_of
+from matchbench.reports.text.chart_guides import Guide
 from matchbench.reports.text.glossary import glossary
 from matchbench.reports.text.recipe import recipe
 from matchbench.reports.text.scoreboard import Scoreboard
 from matchbench.reports.text.sentences import sentences
 from matchbench.reports.text.service_tables import service_table
+from matchbench.reports.text.setting import setting
 from matchbench.runs.arrivals.models import BACKTEST, kind_of
 from matchbench.runs.design.experiment import IID, REPLAY
 from matchbench.runs.paper import reproduce
 from matchbench.store.database import Database
 from matchbench.store.scores import service
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.phrases import listed
 from matchbench.support.table import params_text
 from matchbench.support.writing import written_aside
 
@@ -45,12 +56,13 @@ log = logging.getLogger("matchbench")
 
 INDEX = "index.html"
 _PRINTED_CHOICE = "algorithm", "ratio", "gain_low", "gain_high", "tied"
+_ON_PAGE = replace(SCREEN, titled=False)  # there a title is text, above the picture
 _GREEDY_BASELINES = ["SimpleGreedy", "Category-Advice"]  # as in the paper's figures
 
 
 class _Figure(NamedTuple):
     draw: Callable[[Theme], Chart]
-    on_page: bool = False
+    guide: Guide | None = None  # only for the charts of the page
 
 
 class _Item(NamedTuple):
@@ -59,7 +71,6 @@ class _Item(NamedTuple):
     model: str = IID
     source: str = ""
     printed: Sequence[str] = ()  # the columns of a wide table that go into LaTeX
-    on_page: bool = False  # for a table
 
     @property
     def full_name(self) -> str:
@@ -83,7 +94,7 @@ def write_report(
     for model, results in selection.by_model.items():
         items += (item._replace(model=model) for item in _items(db, selection, results, model))
     figures = [item.content for item in items if isinstance(item.content, _Figure)]
-    wanted = [(f, theme) for f in figures] + [(f, SCREEN) for f in figures if f.on_page]
+    wanted = [(f, theme) for f in figures] + [(f, _ON_PAGE) for f in figures if f.guide]
     with debug_mode(False):  # Altair would spend most of the time checking its schema
         drawn = formats.svgs([figure.draw(each) for figure, each in wanted])
     drawings = dict(zip(wanted, drawn, strict=True))
@@ -138,30 +149,42 @@ def _page(
     models = wording.model_names(selection.by_model)
     boards = {models[i.model]: i.content for i in items if isinstance(i.content, Scoreboard)}
     sections: dict[tuple[str, str], Section] = {}
-    for name, content, model, source, _, on_page in items:
-        if (
-            on_page
-            or isinstance(content, Verdict)
-            or (isinstance(content, _Figure) and content.on_page)
-        ):
-            title = (source or "Overview") + _suffix(model)
-            section = sections.setdefault((model, source), Section(title))
-            if isinstance(content, Verdict):
-                section.verdicts.append(content)
-            elif isinstance(content, pd.DataFrame):
-                section.tables[name] = formats.cell_texts(content)
-            elif isinstance(content, _Figure):
-                section.charts[name] = drawings[content, SCREEN]
-    terms = {"OPT": "the best matching in hindsight, or an upper bound on it where a chart says so"}
+
+    def section_of(item: _Item) -> Section:
+        if (key := (item.model, item.source)) not in sections:
+            title = (item.source or "Overview") + _suffix(item.model)
+            sections[key] = Section(title, _swept(selection.by_model[item.model], item.source))
+        return sections[key]
+
+    for item in items:
+        if isinstance(verdict := item.content, Verdict):
+            answer = answer_of(verdict, state=selection.run["state"])
+            facts = setting(verdict, provenance(db, verdict))
+            section_of(item).findings.append(Finding(verdict, answer, facts))
+        elif isinstance(figure := item.content, _Figure) and figure.guide:
+            section_of(item).charts.append((figure.guide, drawings[figure, _ON_PAGE]))
+    terms: dict[str, str] = {}
     for results in selection.by_model.values():
         terms |= wording.parameter_meanings(results.parameters) | _algorithm_terms(results)
-    run, judged = selection.run, sum(len(section.verdicts) for section in sections.values())
+    run, judged = selection.run, sum(len(section.findings) for section in sections.values())
     points = sum(results.frame["point"].nunique() for results in selection.by_model.values())
     scope = ""
     if 0 < judged < points:
-        scope = f"Verdicts are for {judged:,} of {points:,} points; "
-        scope += "report --at KEY=VALUES picks others."
+        scope = f"Answers are given for {judged:,} of its {points:,} points. "
+        scope += "To get others, make the report again with --at KEY=VALUES."
     return index_page(run, scope, list(sections.values()), boards, terms, recipe(db, run), links)
+
+
+def _swept(results: Results, source: str) -> list[str]:
+    """Say which values each varied parameter of one graph or family took."""
+    one, found = results.only("source", [source]), []
+    for key in one.varied if source else ():
+        values = [f"{each:g}" if isinstance(each, float) else str(each) for each in one.values(key)]
+        taken = listed(values) if len(values) <= 6 else f"{values[0]} to {values[-1]}"
+        meaning = wording.parameter_meanings([key]).get(key)
+        named = f"{key} ({meaning})" if meaning else key
+        found.append(f"{named} took {len(values):,} values: {taken}.")
+    return found
 
 
 def _algorithm_terms(results: Results) -> dict[str, str]:
@@ -192,24 +215,27 @@ def _items(db: Database, selection: Selection, results: Results, model: str) -> 
         return judge(db, run_id, point, only=results.algorithms)
 
     suffix, sources = _suffix(model), results.by_source()
-    setting = ["setting"] if results.frame["setting"].nunique() > 1 else []
+    varied = ["setting"] if results.frame["setting"].nunique() > 1 else []
     foresight = ["sees_future"] if results.frame["sees_future"].any() else []
-    yield _Item("ratios", results.table(), printed=["source", *setting, *COLUMNS[:4], *foresight])
+    yield _Item("ratios", results.table(), printed=["source", *varied, *COLUMNS[:4], *foresight])
     for one in sources:
         yield from _service_items(db, selection, one, judged, suffix)
     if not (columns := [point for source in sources for point in selection.every_point(source)]):
         return
     yield _Item("table", Scoreboard.of([(each, judged(*each.run_to_judge())) for each in columns]))
     overview = selection.overview(results)
-    title = wording.metric_name("ratio", overview.frame) + suffix
-    yield _Item("matrix", _Figure(partial(grids.matrix, overview, title), len(sources) > 1))
+    guide = chart_guides.MATRIX.about(f"Overview{suffix}")
+    yield _Item("matrix", _figure(partial(grids.matrix, overview), guide, len(sources) > 1))
     for one in sources:
         source, points = one.frame["source"].iloc[0], selection.points(one)
         found = list(_sweep_figures(selection, one, source, suffix))
         for point in points:
             where, verdict = point.where, judged(*point.run_to_judge())
-            ranking = partial(plots.ranking, point, "ratio", where + suffix)
-            cost = partial(plots.quality_against_time, point, "total_ms", where + suffix)
+            ranking = partial(plots.ranking, point, "ratio")
+            cost = partial(plots.quality_against_time, point, "total_ms")
+            best, quick = (
+                g.about(where + suffix) for g in (chart_guides.RANKING, chart_guides.COST)
+            )
             found += [
                 _Item(
                     f"{where} choice",
@@ -217,12 +243,16 @@ def _items(db: Database, selection: Selection, results: Results, model: str) -> 
                     printed=[*_PRINTED_CHOICE, *foresight],
                 ),
                 _Item(f"{where} verdict", verdict),
-                _Item(f"{where} ranking", _Figure(ranking, not one.axes)),
-                _Item(f"{where} cost", _Figure(cost, len(columns) == 1)),
+                _Item(f"{where} ranking", _figure(ranking, best, not one.axes)),
+                _Item(f"{where} cost", _figure(cost, quick, len(columns) == 1)),
                 *_supply_figure(db, point, suffix, point is points[len(points) // 2]),
                 *(_forecast_figure(db, point, suffix) if point is points[len(points) // 2] else ()),
             ]
         yield from (item._replace(source=source) for item in found)
+
+
+def _figure(draw: Callable[[str, Theme], Chart], guide: Guide, on_page: bool = True) -> _Figure:
+    return _Figure(partial(draw, guide.title), guide if on_page else None)
 
 
 def _service_items(
@@ -249,24 +279,23 @@ def _service_items(
         }
         found = [] if with_ratios else [_Item(f"{where} verdict", verdict)]
         found += [
-            _Item(
-                f"{where} {name}", service_table(as_table(rows), verdict.objective != COUNT)
-            )._replace(on_page=name == "service")
+            _Item(f"{where} {name}", service_table(as_table(rows), verdict.objective != COUNT))
             for name, rows in tables.items()
             if len(rows)
         ]
-        for measure in ("share_served", "mean_wait"):
+        for measure, guide in chart_guides.BY_HOUR.items():
             if tables["by hour"][measure].any():
-                draw = partial(service_charts.by_hour, tables["by hour"], measure, where + suffix)
-                found.append(_Item(f"{where} {measure} by hour", _Figure(draw, on_page)))
+                draw = partial(service_charts.by_hour, tables["by hour"], measure)
+                figure = _figure(draw, guide.about(where + suffix), on_page)
+                found.append(_Item(f"{where} {measure} by hour", figure))
         try:
             if verdict.recommended:
                 first = timeline(*place, verdict.recommended)
                 shown = shown_names(point.frame).get(first.algorithm, first.algorithm)
                 first = first._replace(algorithm=shown)
-                title = f"{where}, first {trial_word(verdict)}"
-                draw = partial(service_charts.timeline, first, title)
-                found.append(_Item(f"{where} timeline", _Figure(draw, on_page)))
+                guide = chart_guides.timeline(shown, first.left_out).about(where + suffix)
+                figure = _figure(partial(service_charts.timeline, first), guide, on_page)
+                found.append(_Item(f"{where} timeline", figure))
         except MatchbenchError as error:
             log.warning("%s gets no timeline. %s", where, error)
         found += _forecast_figure(db, point, suffix) if on_page and not with_ratios else []
@@ -282,8 +311,9 @@ def _supply_figure(db: Database, point: Results, suffix: str, on_page: bool) -> 
     except MatchbenchError as error:
         log.warning("%s gets no chart of supply used. %s", point.where, error)
     else:
-        draw = partial(plots.supply, rows, f"{point.where}, first trial{suffix}", point=point)
-        yield _Item(f"{point.where} supply used", _Figure(draw, on_page))
+        draw = partial(plots.supply, rows, point=point)
+        guide = chart_guides.SUPPLY.about(point.where + suffix)
+        yield _Item(f"{point.where} supply used", _figure(draw, guide, on_page))
 
 
 def _forecast_figure(db: Database, point: Results, suffix: str) -> Iterator[_Item]:
@@ -296,8 +326,8 @@ def _forecast_figure(db: Database, point: Results, suffix: str) -> Iterator[_Ite
         log.warning("%s gets no chart of its forecast. %s", point.where, error)
     else:
         if len(rows):
-            draw = partial(forecast_chart, rows, f"{point.where}, last trials{suffix}")
-            yield _Item(f"{point.where} forecast", _Figure(draw, on_page=True))
+            guide = chart_guides.FORECAST.about(point.where + suffix)
+            yield _Item(f"{point.where} forecast", _figure(partial(forecast_chart, rows), guide))
 
 
 def _sweep_figures(selection: Selection, one: Results, source: str, suffix: str) -> Iterator[_Item]:
@@ -322,12 +352,16 @@ def _along(line: Results, key: str, name: str, suffix: str) -> Iterator[_Item]:
     groups = {"all algorithms": line.algorithms, "non-greedy algorithms": passing}
     for label in passing:
         forms = [each for each in line.algorithms if palette.series(each) == label]
-        groups.setdefault(f"{plain_name(label)} and greedy algorithms", [*_GREEDY_BASELINES])
+        beside = [*_GREEDY_BASELINES, *highlighted(line.frame)]
+        groups.setdefault(f"{plain_name(label)} and greedy algorithms", beside)
         groups[f"{plain_name(label)} and greedy algorithms"] += forms
     for group, labels in groups.items():
         if labels:
             title = f"{name}: {group}{suffix}"
             draw = partial(plots.curves, line.only("algorithm", labels), key, "ratio", title)
-            yield _Item(f"{name} by {key} {group}", _Figure(draw, group == "all algorithms"))
-    draw = partial(plots.running_times, line, key, "total_ms", name + suffix)
+            guide = chart_guides.curves(key).about(name + suffix)
+            figure = _Figure(draw, guide if group == "all algorithms" else None)
+            yield _Item(f"{name} by {key} {group}", figure)
+    title = f"{name}: computing time{suffix}"
+    draw = partial(plots.running_times, line, key, "total_ms", title)
     yield _Item(f"{name} by {key} times", _Figure(draw))

@@ -28,6 +28,7 @@ class Answer:
             none if nothing can be recommended.
         assumptions: What the answer takes for granted.
         details: All else that was found, the weightiest first.
+        warnings: Those sentences of `short` or `details` that undermine the answer.
         is_settled: The answer is sure, and has no warning.
     """
 
@@ -35,6 +36,7 @@ class Answer:
     figures: Sequence[Figure] = ()
     assumptions: Sequence[str] = ()
     details: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     is_settled: bool = False
 
     @property
@@ -93,6 +95,7 @@ def answer_of(
         headline(words, chosen, bool(warnings) or verdict.supply_binds),
         list(assumptions(words, chosen)),
         [line for line in dict.fromkeys(details) if line not in short],
+        warnings,
         verdict.is_settled and not warnings,
     )
 

@@ -1,6 +1,7 @@
-"""What a rule does, in the user's nouns and with no word of theory.
+"""What a rule does, in the user's nouns.
 
-A rule that is not listed here is described by its own `summary`.
+The rules that verdicts most often name have a sentence here that follows one request. Any other is
+described by its own `summary`.
 """
 
 import re
@@ -8,51 +9,24 @@ import re
 from matchbench.algorithms.catalogue import plain_name
 from matchbench.reports.text.vocabulary import Vocabulary
 
-_GIVES = "gives each {request} to the free {resource} "
-_PLANNED = "follows a plan of who serves whom, which it makes in advance from the forecast"
-_KEEPS_FREE = _GIVES + "that the {requests} still to come are expected to need least"
-_SPREADS = "picks a free {resource} at random, and favours those that have had few chances so far"
-_PRICES = "weighs what each {request} is worth against "
-IN_PLAIN_WORDS = {
-    "SimpleGreedy": "gives each {request} to the first free {resource} on the list",
-    "Ranking": "shuffles the {resources} once, and gives each {request} to the first that is free",
-    "MinDegree": _GIVES + "that the fewest {requests} so far could have used",
-    "MinPredictedDegree": _GIVES + "that the fewest {requests} are expected to need",
+_GIVES = "gives each request to the free resource "
+_KEEPS_FREE = _GIVES + "that the requests still to come are expected to need least"
+FOLLOWING_A_REQUEST = {
+    "SimpleGreedy": "gives each request to the first free resource on the list",
+    "Ranking": "shuffles the resources once, and gives each request to the first that is free",
+    "MinDegree": _GIVES + "that the fewest requests so far could have used",
+    "MinPredictedDegree": _GIVES + "that the fewest requests are expected to need",
     **dict.fromkeys(["LeastWanted", "Lookahead", "Foresight"], _KEEPS_FREE),
-    **dict.fromkeys(["Balance-SWOR", "Balance-OCS"], _SPREADS),
-    **dict.fromkeys(
-        "FeldmanEtAl BahmaniKapralov ManshadiEtAl JailletLu BrubachEtAl HaeuplerEtAl PoissonOCS "
-        "StochasticSWOR TopHalfSampling CorrelatedSampling JailletLuNonIntegral "
-        "SuggestedMatching".split(),
-        _PLANNED,
-    ),
-    **dict.fromkeys(
-        ["BalancedRule", "BayesSelector"],
-        "follows a plan of who serves whom, and makes it anew as the {resources} fill up",
-    ),
-    "RegularizedGreedy": _GIVES + "that a plan made from the forecast will miss least",
-    "OnlineOptimum": "works out the best choice in every situation that the forecast allows",
     "ValueGreedy": _GIVES + "where it is worth most",
-    "RelativeBalance": "gives each {request} to the {resource} with the largest share of room left",
-    **dict.fromkeys(
-        ["PerturbedGreedy", "PeriodicReranking"],
-        _GIVES + "where it is worth most, after a random discount for each {resource}",
-    ),
-    **dict.fromkeys(
-        ["MSVV", "RankBasedAllocation"],
-        _GIVES + "where it is worth most, after a discount for those that are filling up",
-    ),
-    "SoftPrices": "saves room for the {requests} still to come, and turns away any that is worth "
+    "MSVV": _GIVES + "where it is worth most, after a discount for those that are filling up",
+    "SoftPrices": "saves room for the requests still to come, and turns away any that is worth "
     "less than the room it would take",
-    "StaticPrices": _PRICES + "a fixed price for each {resource}, and may turn it away",
-    "DualDescent": _PRICES + "a price that rises for {resources} that fill too fast",
-    "ExponentialAveraging": _PRICES + "what each {resource} holds already, and may turn it away",
-    "LongestIdle": "gives each {request} to the {resource} that has been idle longest",
+    "LongestIdle": "gives each request to the resource that has been idle longest",
     "Nearest": _GIVES + "at the least cost",
-    "Batch": "lets {requests} wait, and at regular times makes the best matches among all present",
+    "Batch": "lets requests wait, and at regular times makes the best matches among all present",
     "LastCall": "waits until someone is about to leave, and matches them with all present in mind",
-    "TimePrices": "weighs each {request} against what else the {resource} could do with that "
-    "time, and may wait for a better match",
+    "TimePrices": "weighs each request against what else the resource could do with that time, "
+    "and may wait for a better match",
 }
 
 
@@ -65,9 +39,15 @@ def what_it_does(words: Vocabulary, label: str) -> str:
     if name == "TimePrices" and verdict.rows[label]["utilisation"] is None:
         # Where nobody returns, time has no price.
         name = "LastCall" if verdict.circumstances.requests_wait else "ValueGreedy"
-    if name not in IN_PLAIN_WORDS:
-        return re.sub(
-            r"\b(neighbour|vertex|resource)\b", lambda _: words.resource, algorithm.summary
-        )
-    nouns = {key: getattr(words, key) for key in ("request", "requests", "resource", "resources")}
-    return IN_PLAIN_WORDS[name].format(**nouns)
+
+    def in_own_words(found: re.Match[str]) -> str:
+        article, noun, is_plural = found.groups()
+        one, many = words.request, words.requests
+        if noun == "resource":
+            one, many = words.resource, words.resources
+        if article:
+            return f"{'an' if one[0] in 'aeio' else 'a'} {one}"
+        return many if is_plural else one
+
+    text = FOLLOWING_A_REQUEST.get(name, algorithm.summary)
+    return re.sub(r"\b(an? )?(request|arrival|resource)(s)?\b", in_own_words, text)

@@ -72,10 +72,10 @@ class Scoreboard:
         absent = presentation.shown_names(rows[~rows["algorithm"].isin(finished["algorithm"])])
         notes = {
             f"{metric_name('ratio', rows)}{spread}.": True,
-            "Bold: the best online algorithm and those tied with it, in paired trials.": True,
+            "Bold: no other rule that could be used is surely better.": True,
             "One sequence of arrivals shows no best, and its spread is only the algorithms' own "
             "randomness.": any(verdict.one_sequence for _, verdict in judged),
-            f"{NOT_ONLINE} Several passes, so not online.": not rows["algorithm"]
+            f"{NOT_ONLINE} Not online: it sees all requests first.": not rows["algorithm"]
             .map(is_online)
             .all(),
             f"{FAILURES} Over the trials that it finished.": (

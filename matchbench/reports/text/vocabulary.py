@@ -86,10 +86,14 @@ class Vocabulary:
         """Write a number of requests, or a value, which keeps its cents while it is small."""
         return f"{number:.2f}" if self.has_values and 0.1 <= number < 10 else quantity(number)
 
+    def value(self, number: float, more: str = "") -> str:
+        """Write "20 euros" or "20 less in pay"."""
+        return _measured(self.number(number), self.value_name, more)
+
     def amount(self, number: float, more: str = "") -> str:
         """Write "3 more orders a day", "20 euros a day" or "20 less in pay a day"."""
         if self.has_values:
-            return _measured(self.number(number), self.value_name, more) + self.per_trial
+            return self.value(number, more) + self.per_trial
         noun = self.request if quantity(number) == "1" else self.requests
         return " ".join(filter(None, [quantity(number), more, noun])) + self.per_trial
 

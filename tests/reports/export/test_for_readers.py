@@ -40,7 +40,7 @@ def test_a_report_has_every_objective_and_says_what_it_leaves_out(svg_only):
     params = {"n": 6, "values": "uniform", "disposal": "none,free", "horizon": "6,9,12,15"}
     rows = run("ut", params=params, algorithms="valuegreedy,ranking", trials=2)
     page = matchbench.report(rows[rows["algorithm"] == "Ranking"])[-1].read_text()
-    assert "Verdicts are for 6 of 8 points" in page
+    assert "given for 6 of its 8 points" in page
     assert "disposal=none" in page
     assert "disposal=free" in page
     drawn = matchbench.chart(rows.query("algorithm == 'Ranking' and horizon > 6")).data

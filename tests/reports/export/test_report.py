@@ -19,10 +19,11 @@ def texts(path):
     return " ".join(ElementTree.parse(path).getroot().itertext())
 
 
-def test_a_report_has_every_kind_of_figure_in_the_paper():
+def test_a_report_has_every_kind_of_figure_in_the_paper(svg_only):
     params = {"n": 40, "tau": "1,2,3", "kappa": "6,11"}
-    run("molloy-reed", params=params, trials=3, algorithms="feldman,feldman-g,greedy")
-    names = {path.name for path in matchbench.report(at={"kappa": 11, "tau": 3})}
+    run("molloy-reed", params=params, trials=3, algorithms="feldman,feldman-g,greedy,ranking")
+    files = matchbench.report(at={"kappa": 11, "tau": 3}, highlight="ranking")
+    names = {path.name for path in files}
     for stem in [
         "kappa-11-0-by-tau-non-greedy-algorithms",
         "tau-3-0-by-kappa-feldmanetal-and-greedy-algorithms",
@@ -34,8 +35,7 @@ def test_a_report_has_every_kind_of_figure_in_the_paper():
     assert "Proven guarantee" in texts(
         "report/run-1-molloy-reed-n-40-tau-3-0-kappa-11-0-ranking.svg"
     )
-    assert Path("report/run-1-matrix.pdf").read_bytes().startswith(b"%PDF")
-    assert Path("report/run-1-matrix.png").read_bytes().startswith(b"\x89PNG")
+    assert "Ranking" in texts(next(path for path in files if path.match("*-and-greedy-*.svg")))
     stored = matchbench.sql("SELECT ratio FROM ratios")["ratio"]
     assert sorted(pd.read_parquet("report/run-1-ratios.parquet")["ratio"]) == sorted(stored)
     with pytest.raises(MatchbenchError, match="value of kappa"):
@@ -47,6 +47,8 @@ def test_names_stay_text_in_every_format():
     run(NASTY, trials=2, algorithms="greedy")
     assert all(path.parent == Path("report") for path in matchbench.report(size="slide"))
     assert NASTY in texts("report/run-1-a-b-i-50-x-ranking.svg")
+    assert Path("report/run-1-matrix.pdf").read_bytes().startswith(b"%PDF")
+    assert Path("report/run-1-matrix.png").read_bytes().startswith(b"\x89PNG")
     page = Path("report/index.html").read_text()
     assert html.escape(NASTY) in page
     assert "<i>" not in page
