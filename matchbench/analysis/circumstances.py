@@ -28,6 +28,7 @@ class Circumstances:
     timed: bool = False  # the trials had a clock
     is_scenario: bool = False
     requests_wait: bool = False
+    resources_return: bool = False
     unservable: float = 0.0  # the share of a scenario's requests that no resource may serve
     cost_heading: str | None = None
     own_algorithms: Collection[str] = ()
@@ -69,6 +70,7 @@ def circumstances_of(
         timed=facts["timed"],
         is_scenario="scenario" in details,
         requests_wait=_requests_wait(facts["params"], details.get("scenario", {})),
+        resources_return=facts["timed"] and _resources_return(details),
         unservable=0.0 if "patience" in facts["params"] else details.get("unservable", 0.0),
         cost_heading=details.get("cost"),
         own_algorithms=specification.get("own_algorithms", ()),
@@ -101,6 +103,14 @@ def _unaffordable_bids(db: Database, facts: Mapping[str, Any]) -> int:
 def _requests_wait(params: Mapping[str, Any], definition: Mapping[str, Any]) -> bool:
     requests = definition.get("requests", {})
     return bool(params.get("patience", requests.get("patience") or requests.get("deadline")))
+
+
+def _resources_return(details: Mapping[str, Any]) -> bool:
+    """Tell whether jobs end. They always do under the parameter load, which needs no scenario."""
+    if (definition := details.get("scenario")) is None:
+        return True
+    stated = (definition.get(section, {}).get("duration") for section in ("requests", "pairs"))
+    return any(str(each).strip().lower() not in ("none", "inf") for each in stated)
 
 
 def _dropped(facts: Mapping[str, Any], reading: Mapping[str, Any]) -> float | None:

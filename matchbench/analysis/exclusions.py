@@ -43,7 +43,9 @@ def trial_word(verdict: Verdict) -> str:
 
 def _why_nothing(verdict: Verdict) -> str:
     if verdict.has_optimum and not verdict.scores.opt.any():
-        return "no request can be served"
+        count = verdict.circumstances.unaffordable_bids
+        bids = f"{counted(count, 'bid')} {'is' if count == 1 else 'are'} above a whole budget"
+        return "no request can be served" + (f", and {bids}" if count else "")
     online = [row for label, row in verdict.rows.items() if is_online(label)]
     if not online:
         return "every rule here has to see all requests before it decides any"

@@ -203,9 +203,9 @@ def test_a_sure_gain_is_named_even_if_a_less_steady_algorithm_leads():
     assert any("MinDegree did steadily enough to surely beat" in s for s in sentences(verdict))
 
 
-@pytest.mark.parametrize(("params", "count"), [({}, 1), ({"supply": 0.5}, 2), ({"budget": 9}, 0)])
+@pytest.mark.parametrize(("params", "count"), [({}, 1), ({"supply": 0.9}, 2), ({"budget": 9}, 0)])
 def test_bids_above_a_whole_budget_are_counted(params, count):
     graph = matchbench.TypeGraph.from_edges([0, 0, 1], [0, 1, 1], value=[3, 3, 1], budget=[2, 3])
-    _, verdict = chosen(graph, params=params, algorithms="valuegreedy", trials=1)
+    _, verdict = chosen(graph, params=params | {"horizon": 20}, algorithms="valuegreedy", trials=1)
     assert verdict.circumstances.unaffordable_bids == count
     assert any("whole budget" in line for line in sentences(verdict)) == bool(count)

@@ -35,7 +35,7 @@ def supply_rule(words: Vocabulary) -> str:
     period = words.per_trial or " in the whole sequence"
     if facts.timed:
         jobs = "as many jobs as its capacity" if room is None else _several(room, "job")
-        if all(row["utilisation"] is None for row in verdict.rows.values()):
+        if not facts.resources_return:
             return f"{words.resource} does {jobs} and never returns"
         return f"{words.resource} does {jobs} at a time and is then free again where it started"
     if verdict.objective == BUDGET:

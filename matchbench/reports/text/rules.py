@@ -36,7 +36,7 @@ def what_it_does(words: Vocabulary, label: str) -> str:
     if (algorithm := verdict.built_in(label)) is None:
         description = (verdict.circumstances.descriptions.get(name) or "").removesuffix(".")
         return "is your own rule" + (f" (“{description}”)" if description else "")
-    if name == "TimePrices" and verdict.rows[label]["utilisation"] is None:
+    if name == "TimePrices" and not verdict.circumstances.resources_return:
         # Where nobody returns, time has no price.
         name = "LastCall" if verdict.circumstances.requests_wait else "ValueGreedy"
 

@@ -78,9 +78,9 @@ def _supply(words: Vocabulary) -> str:
         room = f"budgets of {facts.total_supply:,.12g}{words.per_trial}"
     elif facts.timed:
         room = f"room for {counted(facts.total_supply, 'job')}"
-        if any(row["utilisation"] is not None for row in verdict.rows.values()):
+        if facts.resources_return:
             room += " at once"
-    shifts = ", if all are on shift" if facts.is_scenario and room.endswith("once") else ""
+    shifts = ", if all are on shift" if facts.is_scenario and facts.resources_return else ""
     return f"{counted(facts.resources, words.resource)}, with {room} between them{shifts}."
 
 

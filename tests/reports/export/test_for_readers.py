@@ -36,7 +36,8 @@ def test_a_column_report_fits_its_column_and_bolds_what_choose_ties(svg_only):
     assert r"3-Pass$^\dagger$" in table
 
 
-def test_a_report_has_every_objective_and_says_what_it_leaves_out(svg_only):
+def test_a_report_has_every_objective_and_says_what_it_leaves_out(svg_only, monkeypatch):
+    monkeypatch.setattr(formats, "svgs", lambda charts: ["<svg/>"] * len(charts))
     params = {"n": 6, "values": "uniform", "disposal": "none,free", "horizon": "6,9,12,15"}
     rows = run("ut", params=params, algorithms="valuegreedy,ranking", trials=2)
     page = matchbench.report(rows[rows["algorithm"] == "Ranking"])[-1].read_text()

@@ -67,7 +67,8 @@ def test_csv_defuses_formulas_but_not_numbers():
     assert rows[1][1] == "-1.5"
 
 
-def test_a_report_gives_the_verdict_of_choose(svg_only):
+def test_a_report_gives_the_verdict_of_choose(svg_only, monkeypatch):
+    monkeypatch.setattr(formats, "svgs", lambda charts: ["<svg/>"] * len(charts))
     run("erdos-renyi", params={"n": 200}, trials=30, algorithms="ranking,3-pass,mindegree")
     [path] = (path for path in matchbench.report() if path.name.endswith("verdict.txt"))
     chosen = matchbench.choose(1, doubt=False)
