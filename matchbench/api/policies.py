@@ -35,7 +35,10 @@ def policy(
     """Prepare an algorithm to serve real arrivals, one at a time.
 
     On a graph, the policy decides as the same trial of a run with the same rates or log, horizon
-    and seed does. With `window`, it plans for the next period from all the periods of the log.
+    and seed does. The exception is SoftPrices on a graph of more than about 500 edges, which
+    spreads its work over the arrivals, and so decides only nearly the same. With `window`, a
+    policy plans for the next period from all the periods of the log.
+
     On a scenario, its forecast comes from all the scenario's requests, unless you give it the
     `window` or `train` of a run.
 
