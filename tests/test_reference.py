@@ -172,5 +172,5 @@ def test_a_keyword_is_explained_by_the_help_of_its_option():
 
     assert section(draw, "Args").strip().splitlines() == [
         "title: What to call it.",
-        '    shape: Use it with `log_header`. It is one of "round", "flat".',
+        '    shape: Use it with log_header=True. It is one of "round", "flat".',
     ]

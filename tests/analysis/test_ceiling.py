@@ -145,7 +145,7 @@ def test_it_follows_the_true_rates_and_says_where_they_are_not_iid():
     [
         ({"params": {"budget": 2}}, "has budgets"),
         ({"params": {"values": "uniform", "disposal": "free"}}, "has free disposal"),
-        ({"params": {"capacity": 1000, "horizon": 10**6}}, "--max-work"),
+        ({"params": {"capacity": 1000, "horizon": 10**6}}, "`max_work`"),
         ({"params": {"load": 1}}, "used once"),
         ({"log": list("0101"), "train": 0}, "train=0"),
         ({"trials": 0}, "trials must be"),

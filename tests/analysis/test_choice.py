@@ -107,7 +107,7 @@ def test_one_sequence_gets_no_claim_of_significance():
     assert table["tied"].all()
     assert set(table["confidence"]) == {"untested"}
     assert table.query("recommended")["ratio"].item() >= table["ratio"].max() - 0.005
-    assert "--window" in words
+    assert "window='1d'" in words
 
 
 def test_the_short_list_suits_the_arrivals_and_the_size(caplog):

@@ -231,7 +231,7 @@ def test_a_users_own_option_named_load_keeps_its_meaning():
     [
         ("desk", {"params": {"load": 1}}, "Unknown parameter of desk 'load'"),
         ("desk", {"params": {"patience": "soon"}}, "patience takes seconds"),
-        ("desk", {"arrivals": "iid"}, "--arrivals cannot apply"),
+        ("desk", {"arrivals": "iid"}, "`arrivals` cannot apply"),
         ("desk", {"window": "1w"}, "none replayed"),
         ("desk", {"train": 1}, "no request is left"),
         ("ut", {"params": {"patience": 5}}, "needs a scenario, or the parameter load"),

@@ -1,7 +1,7 @@
 """What a scenario means, before any run: sample pairs, who cannot be served, and staffing."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -31,14 +31,13 @@ class Preview:
     Attributes:
         pairs: A few eligible pairs, from requests spread over the file.
         unserved: Of the requests looked at, those that nobody may serve, and why.
-        hours: Demand against staffing, for each hour of the day.
+        hours: Demand against staffing, for each hour of the day. `needed` is how many resources
+            the hour's work would keep busy.
         pair_count: How many eligible pairs there are. None if only a sample was looked at.
         notes: The same in sentences, and any warnings.
         unservable: The share of the requests looked at that nobody may serve.
         days: The days from the first request to the last.
     """
-
-    HOURS_EXPLAINED: ClassVar = "`needed` is how many resources the hour's work would keep busy."
 
     pairs: Table
     unserved: Table
