@@ -77,9 +77,13 @@ class Face:
 
     def words(self, message: str) -> str:
         """Reword the flags and commands that a message or a help text names."""
-        own = sorted(filter(_could_be_reworded, users_texts.get() or ()), key=len, reverse=True)
-        pattern = "|".join([*map(re.escape, own), _PIECE])
-        return re.sub(pattern, self._reworded, message)
+        # A message may show only part of the user's text, so each flag in that text is left alone.
+        own = {piece for text in users_texts.get() or () for piece in _our_pieces(text)}
+        return re.sub(
+            _PIECE,
+            lambda found: found[0] if own & _our_pieces(found[0]) else self._reworded(found),
+            message,
+        )
 
     @contextmanager
     def speaking(self, *typed: object) -> Iterator[None]:
@@ -192,8 +196,9 @@ def settings_in(text: str) -> list[Setting]:
     return settings
 
 
-def _could_be_reworded(text: str) -> bool:
-    return bool(re.search(rf"{_SETTINGS}|{_COMMAND}", text))
+def _our_pieces(text: str) -> set[str]:
+    """Find what looks like one of our flags or commands."""
+    return set(re.findall(rf"(?<![^\s(`])(?:--[a-z][a-z-]*|-[apj]){_END}|matchbench {_NAME}", text))
 
 
 def _keyword(setting: Setting) -> str:

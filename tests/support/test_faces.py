@@ -85,6 +85,11 @@ def test_names_without_quotes_stay_as_typed():
     )
 
 
+def test_a_query_stays_as_typed_where_its_error_shows_one_line_of_it():
+    with pytest.raises(MatchbenchError, match="SELECT nope --window 1d"):
+        matchbench.sql("-- A comment\nSELECT nope --window 1d\nFROM ratios")
+
+
 def test_only_this_threads_notes_are_reworded(caplog):
     warn = logging.getLogger("matchbench").warning
     with PYTHON.speaking():
