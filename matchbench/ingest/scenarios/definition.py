@@ -84,7 +84,9 @@ def load_definition(source: Any) -> Definition:
     try:
         return _checked(tomllib.loads(decoded(Path(source))), Path(source).parent)
     except tomllib.TOMLDecodeError as error:
-        raise MatchbenchError(f"not valid TOML: {error}.") from None
+        raise MatchbenchError(
+            f'not valid TOML: {error}. Each line looks like time = "created_at", with quotes.'
+        ) from None
 
 
 def _checked(top: Mapping[str, Any], folder: Path) -> Definition:

@@ -215,7 +215,10 @@ class UserTable:
         try:
             return Expression(self._given(key), self._key(key), self._zones.timezone or "UTC")
         except MatchbenchError as error:
-            raise MatchbenchError(f"{error}{self._quoting_hint(self._given(key))}") from None
+            hint = self._quoting_hint(self._given(key))
+            if not hint and key in ("patience", "duration"):
+                hint = " A length of time is written as 90s, 10m or 1h30m."
+            raise MatchbenchError(f"{error}{hint}") from None
 
     def values(self, key: str) -> Cells:
         """Return what a heading or an expression gives in each row."""
@@ -341,6 +344,9 @@ class UserTable:
         except MatchbenchError as error:
             if hint := self._quoting_hint(expression.text):
                 raise MatchbenchError(f"{error}{hint}") from None
+            if "no column" in str(error) and expression.text.isidentifier():  # a misspelt heading
+                problem = f"{expression.name}: there is no column {expression.text!r}."
+                raise MatchbenchError(f"{problem} {self._choices()}") from None
             if "no column" in str(error):
                 raise MatchbenchError(f"{error} {self._choices()}") from None
             used = list(filter(expression.mentions, self._columns))

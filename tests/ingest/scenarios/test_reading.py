@@ -194,7 +194,12 @@ SHIFT = {"resources_start": "a", "resources_end": "b"}
         ),
         ([frame("time,d / 0,5 / 1,-2")], {"requests_patience": "d"}, "requests.patience: row 2"),
         ([TWO], {"requests_patience": "-5m"}, "requests.patience is -5m"),
-        ([TWO], {"requests_duration": "minutes"}, "duration .*no column 'minutes'.*'time', 'n'"),
+        (
+            [TWO],
+            {"requests_duration": "minutes"},
+            "duration: .*'minutes'. The columns are 'time', 'n'",
+        ),
+        ([TWO], {"requests_patience": "ten minutes"}, "written as 90s, 10m"),
         ([TWO], {"requests_duration": "n *"}, "requests.duration .*not one SQL expression"),
         (["time,d / 0,5 min"], {"requests_duration": "d * 60"}, "'d' is text, such as '5 min'"),
         (["time,end / 0,5"], {"requests_duration": "end - time"}, 'If "end" is a heading'),
