@@ -73,6 +73,7 @@ class Forecast:
         history: The requests of earlier periods, if there are any.
         steady: The law that requests are drawn from, if there is one.
         is_flat: The `rhythm` is to take every hour and every day to be alike.
+        period: When the trial starts and ends, if it is a period of a back-test by time.
     """
 
     traits: Traits
@@ -81,6 +82,7 @@ class Forecast:
     history: Scenario | None = None
     steady: Steady | None = None
     is_flat: bool = False
+    period: tuple[float, float] | None = None
 
     @classmethod
     def of(

@@ -16,9 +16,9 @@ from matchbench.dispatch.forecast import Forecast
 from matchbench.dispatch.generating import with_capacity, with_patience
 from matchbench.dispatch.roster import merged_shifts
 from matchbench.dispatch.serving import Assignment, Desk
-from matchbench.ingest.scenarios.assembly import scenario_of
+from matchbench.ingest.scenarios.assembly import clock_of, scenario_of
 from matchbench.runs.arrivals.learning import check_forecast_option
-from matchbench.runs.arrivals.scenario_periods import scenario_model
+from matchbench.runs.arrivals.scenario_periods import scenario_model, span_of
 from matchbench.runs.design.experiment import FLAT, Arrivals, whole
 from matchbench.runs.design.timed_parameters import PATIENCE, timed_parameters
 from matchbench.runs.live_requests import RequestReader, seconds_of, time_of
@@ -84,9 +84,10 @@ class TimedPolicy:
         seed, trial = whole("seed", seed, 0, 2**63 - 1), whole("trial", trial, 0, 2**31)
         scenario, patience = _with_parameters(scenario_of(stored), params)
         self._reader = reader = RequestReader(stored, patience)
-        history = reader.clock.fitted(scenario).part(0, _learned_from(stored, traffic, trial))
+        n_earlier, period = _known_before(stored, traffic, trial)
+        history = reader.clock.fitted(scenario).part(0, n_earlier)
         forecast = replace(Forecast.of(scenario, history), type_labels=reader.type_labels)
-        forecast = replace(forecast, is_flat=traffic.forecast == FLAT)
+        forecast = replace(forecast, is_flat=traffic.forecast == FLAT, period=period)
         streams, label = Streams(seed, SCENARIO, {}), variant.plain_label
         try:
             plan = catalogue.prepare(variant, forecast, streams.preparation(trial, label))
@@ -246,16 +247,22 @@ def _with_parameters(scenario: Scenario, params: Mapping[str, Any]) -> tuple[Sce
     return scenario if patience is None else with_patience(scenario, patience), patience
 
 
-def _learned_from(stored: StoredScenario, traffic: Arrivals, trial: int) -> int:
-    """Count the requests that make the forecast: all, or those that a run's trial would have."""
+def _known_before(
+    stored: StoredScenario, traffic: Arrivals, trial: int
+) -> tuple[int, tuple[float, float] | None]:
+    """Count the requests that make the forecast: all, or those that a run's trial would have.
+
+    Also returns the start and the end of that trial's period, if it has them.
+    """
     check_forecast_option(traffic)
     if not flattened(traffic).keys() - {"forecast"}:
-        return len(stored.tables["arrivals"])
+        return len(stored.tables["arrivals"]), None
     model = scenario_model(traffic, stored, "")
     periods = model.traffic.periods
     if model.periods and trial >= len(periods):
         raise MatchbenchError(f"There is no trial {trial}: the last is {len(periods) - 1}.")
-    return int(periods[trial if model.periods else 0][1]) if model.has_forecast else 0
+    n_earlier = int(periods[trial if model.periods else 0][1]) if model.has_forecast else 0
+    return n_earlier, span_of(model.traffic, trial, clock_of(stored))
 
 
 def _apart(resources: Resources) -> tuple[Resources, Shifts | None]:

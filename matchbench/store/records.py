@@ -82,7 +82,7 @@ class Traffic(NamedTuple):
     replay: Ints | None = None
     periods: Sequence[Period] = ()
     is_flat: bool = False  # the forecast of a log or a scenario has no clock
-    period_seconds: float | None = None  # set where a log's forecast has a clock
+    period_seconds: float | None = None  # of a scenario's window, or of a log's with a clock
 
 
 class LogRows(NamedTuple):

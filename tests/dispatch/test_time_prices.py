@@ -5,15 +5,18 @@ from itertools import product
 
 import numpy as np
 import pytest
-from dispatch.cases import HOUR, TablePairs, played, random_case
+from dispatch.cases import HOUR, TablePairs, played, random_case, rule_of
 from helpers import graph_from
 from scipy.optimize import linear_sum_assignment, linprog
 
 from matchbench.algorithms.supply import full_supply
 from matchbench.core.scenario import DAY, Requests, Resources, Scenario, Shifts
 from matchbench.dispatch.catalogue import shortlist
+from matchbench.dispatch.engine.driver import Engine
+from matchbench.dispatch.engine.view import OFFER
 from matchbench.dispatch.forecast import Forecast, Traits
 from matchbench.dispatch.generating import draw_scenario, steady_demand, with_patience
+from matchbench.dispatch.prices import joint
 from matchbench.dispatch.prices.assignment import best_assignment
 from matchbench.dispatch.prices.planning import price_list
 
@@ -44,22 +47,50 @@ def best_rate(steady):
     return -linprog(-worth.ravel(), offered, np.zeros(len(offered)), equal, np.eye(n + 1)[n]).fun
 
 
+def rate_of(name, steady):
+    """A dispatcher's exact value a second in the middle of a trial, from its Markov chain."""
+    graph, (types, ends) = steady.graph, steady.graph.edges()
+    scenario, capacity = draw_scenario(steady, np.random.default_rng(0)), full_supply(graph).full
+    forecast = Forecast.of(scenario, steady=steady)
+    rule = rule_of(name, forecast)
+    view = Engine(rule, forecast.traits, scenario.resources, None).state.shown
+    view.moment["time"], view.resources["is_on"] = steady.seconds / 2, True
+    view.resources["shift_end"] = np.inf
+    pairs = np.zeros(len(ends), OFFER)
+    pairs["resource"], pairs["value"], pairs["duration"] = ends, graph.values, np.nan
+    states = list(product(*(range(c + 1) for c in capacity)))
+    flows, worth = np.zeros((len(states), len(states))), np.zeros(len(states))
+    for s, busy in enumerate(states):
+        view.supply.room[:] = capacity - busy
+        moves = [(j, -1, b / steady.duration) for j, b in enumerate(busy) if b]
+        for i, rate in enumerate(steady.rates / steady.seconds):
+            offers = pairs[(types == i) & (view.supply.room[ends] > 0)]
+            if len(offers) and (at := rule.choose(offers, view)) >= 0:
+                moves.append((offers["resource"][at], 1, rate))
+                worth[s] += rate * offers["value"][at]
+        for j, step, rate in moves:
+            flows[[s, states.index((*busy[:j], busy[j] + step, *busy[j + 1 :]))], s] += -rate, rate
+    flows[0] = 1
+    return worth @ np.linalg.solve(flows, np.eye(len(states))[0])
+
+
+@pytest.mark.parametrize(("is_joint", "loss"), [(True, 1e-6), (False, 0.01)])
 @pytest.mark.parametrize(
     ("neighbours", "capacity"),
     [([[0], [0], [0]], 4), ([[0, 1], [1, 2, 3], [0, 1, 2, 3]], 1), ([[0], [0, 1], [0, 1]], 3)],
 )
-def test_it_comes_close_to_the_best_policy_where_greedy_does_not(neighbours, capacity):
+def test_it_comes_close_to_the_best_policy_where_greedy_does_not(
+    neighbours, capacity, is_joint, loss, monkeypatch
+):
+    if not is_joint:
+        monkeypatch.setattr(joint, "_MOST_WORK", 1)
     graph = graph_from(*neighbours)
     values = np.array([4.0, 1.0, 0.5])[graph.edges()[0]]
     graph = graph.with_amounts(value=values, capacity=capacity)
-    steady = steady_demand(graph, np.full(3, 1e5), load=2.0)
-    scenario = draw_scenario(steady, np.random.default_rng(0))
-    best = best_rate(steady) * scenario.requests.time[-1]
-    ours, greedy = (
-        played(name, scenario, steady=steady).value.sum() / best
-        for name in ("TimePrices", "ValueGreedy")
-    )
-    assert ours == pytest.approx(1, abs=0.01) and greedy < 0.95
+    steady = steady_demand(graph, np.full(3, 1e3), load=2.0)
+    best = best_rate(steady)
+    assert rate_of("TimePrices", steady) == pytest.approx(best, rel=loss)
+    assert rate_of("ValueGreedy", steady) < 0.95 * best
 
 
 def test_a_lone_resource_is_priced_at_what_it_earns():
@@ -117,6 +148,18 @@ def test_it_stops_refusing_on_a_day_that_is_far_quieter_than_any_before():
         times = 7 * DAY + np.arange(0, 12 * HOUR + 1, gap)
         today = cab(times, [*np.ones(len(times) - 1), 15])
         assert played("TimePrices", today, history=history).is_served[-1] == is_taken
+
+
+def test_a_small_fleet_learns_from_history_to_keep_its_last_free_cab():
+    times = np.arange(0, 7 * DAY + 4 * HOUR, 120.0)
+    fares = np.where(np.arange(len(times)) % 2, 10.0, 4.0)[:, None] * np.ones(2)
+    requests = Requests(times, duration=np.full(len(times), 300.0))
+    cabs = Scenario(requests, Resources(("a", "b"), [1, 1]), TablePairs(fares > 0, fares))
+    history = cabs.part(0, len(times) - 120)
+    assert price_list(Forecast.of(cabs, history)).is_joint
+    three = Requests(7 * DAY + HOUR * 9 + np.arange(3.0), duration=np.full(3, 300.0))
+    today = Scenario(three, cabs.resources, TablePairs(fares[:3] > 0, fares[[0, 0, 1]]))
+    assert played("TimePrices", today, history=history).is_served.tolist() == [True, False, True]
 
 
 def test_a_low_fare_is_not_refused_when_it_means_a_short_trip():

@@ -1,7 +1,7 @@
 """TimePrices: put a price on each resource's time, and take the greatest value less price.
 
-dispatch/prices/ works out the prices, and decides by them. Where no resource returns, its time has
-no price, and all that is left to gain is to decide as late as possible.
+dispatch/prices/ works out the prices, and decides by them. Where no resource returns, the price is
+that of a unit for the rest of the period; and if requests can wait, it decides as late as possible.
 """
 
 from collections.abc import Callable
@@ -14,19 +14,22 @@ from matchbench.algorithms.protocol import Complexity
 from matchbench.dispatch.engine.view import ARRIVAL, FREE, LAST_CALL, Table, View
 from matchbench.dispatch.forecast import Forecast, Traits
 from matchbench.dispatch.prices.deciding import best_surplus, best_turns
-from matchbench.dispatch.prices.planning import price_list
-from matchbench.dispatch.prices.price_list import new_memory
+from matchbench.dispatch.prices.planning import price_list, price_list_without_returns
+from matchbench.dispatch.prices.price_list import PriceList, new_memory
 from matchbench.dispatch.protocol import Dispatcher, Plan, Rule
-from matchbench.dispatch.rules import best_matching_where_due, best_value
+from matchbench.dispatch.rules import best_matching_where_due
 from matchbench.support.arrays import Longs
 
 
 def plan(forecast: Forecast, rng: Generator) -> Plan:
     traits = forecast.traits
     events = (ARRIVAL, FREE, LAST_CALL) if traits.can_wait else (ARRIVAL, FREE)
-    if not traits.has_returns:
-        return lambda rng: Rule(memory=np.ones(len(forecast.resources)), events=events)
-    prices = price_list(forecast)
+    if traits.has_returns:
+        prices: PriceList | None = price_list(forecast)
+    else:
+        prices = None if traits.can_wait else price_list_without_returns(forecast)
+    if prices is None:
+        return lambda rng: Rule(events=events)
     numbers = prices.packed()
     # Prices fall as time passes, so a request that was refused is looked at again now and then.
     every = float(prices.chains.duration.mean()) if traits.can_wait else 0.0
@@ -36,9 +39,9 @@ def plan(forecast: Forecast, rng: Generator) -> Plan:
 
 
 def choose_for(traits: Traits) -> Callable[..., Any]:
-    if traits.has_returns:
-        return match_by_prices if traits.can_wait else best_surplus
-    return match_late if traits.can_wait else best_value
+    if not traits.can_wait:
+        return best_surplus
+    return match_by_prices if traits.has_returns else match_late
 
 
 def match_by_prices(offers: Table, view: View, details: object) -> Longs:

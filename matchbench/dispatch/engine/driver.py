@@ -43,6 +43,7 @@ from matchbench.support.errors import MatchbenchError
 
 MOST_WAITING_PAIRS = 2**23  # which take 1.3 GB
 _JOBS_AT_ONCE = 8192
+_WHOLE_OFFER = np.dtype((np.void, OFFER.itemsize))  # which NumPy copies in one piece
 _FAULTS = {
     NOT_OFFERED: "a pair that was not on offer",
     NOT_FREE: "a resource that had no free unit",
@@ -166,11 +167,12 @@ class Engine:
 
     def _ask(self) -> None:
         offers = self.state.offers[: clockwork.lay_out_offers(self.state)]
-        offers = offers[np.argsort(offers["request"], kind="stable")]
+        order = offers["request"].argsort(kind="stable")
+        offers = offers.view(_WHOLE_OFFER).take(order).view(OFFER)
         moment = self.state.shown.moment[0]
         if moment["event"] == LAST_CALL and not offers["is_leaving"].any():
             return
-        places, requests = offers["place"].tolist(), offers["request"].tolist()
+        places, requests = offers["place"].copy(), offers["request"].copy()
         chosen: Iterable[Any] = self._choose(offers, self.state.shown, self._details)
         for at in chosen:
             self._make_room()

@@ -25,14 +25,14 @@ def best_assignment(indptr: Longs, column: Longs, worth: Floats, n_columns: int)
         starts[column[edge] + 2] += 1
     for c in range(n_columns):
         starts[c + 2] += starts[c + 1]
-    row, original = np.zeros(n_edges, np.int64), np.zeros(n_edges, np.int64)
-    turned = np.zeros(n_edges)
+    row, original = np.empty(n_edges, np.int64), np.empty(n_edges, np.int64)
+    turned = np.empty(n_edges)
     for r in range(n_rows):
         for edge in range(indptr[r], indptr[r + 1]):
             at = starts[column[edge] + 1]
             row[at], original[at], turned[at] = r, edge, worth[edge]
             starts[column[edge] + 1] += 1
-    taken = np.zeros(n_rows, np.int64) + _NONE
+    taken = _nones(n_rows)
     for at in _from_rows(starts[:-1], row, turned, n_rows):
         if at != _NONE:
             taken[row[at]] = original[at]
@@ -40,12 +40,23 @@ def best_assignment(indptr: Longs, column: Longs, worth: Floats, n_columns: int)
 
 
 @kernel
+def _nones(n: int) -> Longs:
+    """Fill an array with `_NONE`. A loop compiles far sooner than `np.full` does."""
+    made = np.empty(n, np.int64)
+    for at in range(n):
+        made[at] = _NONE
+    return made
+
+
+@kernel
 def _from_rows(indptr: Longs, column: Longs, worth: Floats, n_columns: int) -> Longs:
     n_rows = len(indptr) - 1
-    taken, surplus = np.zeros(n_rows, np.int64) + _NONE, np.zeros(n_rows)
-    price, distance = np.zeros(n_columns), np.zeros(n_columns) + np.inf
-    numbers = np.zeros((4, n_columns), np.int64) + _NONE
-    holder, reached, by_row, by_edge = numbers[0], numbers[1], numbers[2], numbers[3]
+    taken, surplus = _nones(n_rows), np.zeros(n_rows)
+    holder, reached = _nones(n_columns), _nones(n_columns)
+    by_row, by_edge = _nones(n_columns), _nones(n_columns)
+    price, distance = np.zeros(n_columns), np.empty(n_columns)
+    for c in range(n_columns):
+        distance[c] = np.inf
     for start in range(n_rows):
         for edge in range(indptr[start], indptr[start + 1]):
             surplus[start] = max(surplus[start], worth[edge] - price[column[edge]])

@@ -1,4 +1,4 @@
-"""From a forecast to a price list: what demand to expect in each slot, and how long jobs take."""
+"""From a forecast to a price list: the slots of time, and the demand to expect in each."""
 
 import math
 
@@ -8,8 +8,9 @@ from matchbench.algorithms.clock.rhythm import SLOTS, slot_of
 from matchbench.algorithms.supply import edge_values
 from matchbench.core.scenario import HOUR, HOURS
 from matchbench.dispatch.forecast import Forecast, Sample, Steady
+from matchbench.dispatch.prices.durations import fit_durations
 from matchbench.dispatch.prices.joint import is_worth_solving, solve_jointly
-from matchbench.dispatch.prices.price_list import VOLUMES, Durations, PriceList
+from matchbench.dispatch.prices.price_list import MOST_PATIENCE, VOLUMES, Durations, PriceList
 from matchbench.dispatch.prices.solving import (
     LEAST_SWEEPS,
     Chains,
@@ -19,14 +20,13 @@ from matchbench.dispatch.prices.solving import (
     solve,
 )
 from matchbench.dispatch.roster import Roster, expanded
-from matchbench.support.arrays import Floats, Ints, Longs
+from matchbench.support.arrays import Floats, Ints
 
-MOST_PATIENCE = 20  # in mean jobs; to wait longer changes no price
 _STEPS_AT_AN_END = np.array([0.125, 0.125, 0.25, 0.5, 1.0, 2.0])  # of a trial, in mean jobs
 _LEAST_PAIRS, _PAIRS_A_RESOURCE = 1000, 30  # that are sampled where requests are unique
 _MOST_WORK = 2e7  # pairs and states gone through, beyond which hours are taken together
-_PRIOR_JOBS = 20  # the weight of the overall mean in a type's or a resource's mean duration
-_LOOKS = 30  # at the roster, for each slot
+_LOOKS = 30  # at the roster or the clock, for each slot
+_SLOTS_A_PERIOD, _ENDLESS = 48, 1e4  # without returns; a job then takes so many periods
 
 
 def price_list(forecast: Forecast) -> PriceList:
@@ -56,8 +56,8 @@ def _for_steady_demand(forecast: Forecast, steady: Steady) -> PriceList:
 def _for_a_rhythm(forecast: Forecast, sample: Sample) -> PriceList:
     """Price each hour of a weekday and of a weekend, at each of a few volumes."""
     history, n, rhythm = sample.scenario.requests, len(forecast.resources), forecast.rhythm
-    types = np.zeros(len(history), np.int32) if history.type is None else history.type
-    durations, seconds = _durations(forecast, sample, types[sample.request].astype(np.int64))
+    types = _types(sample)
+    durations, seconds = fit_durations(forecast, sample, types[sample.request].astype(np.int64))
     overall = max(float(seconds.sum()) / max(len(seconds), 1), durations.shortest)
     pairs = np.bincount(sample.resource, minlength=n)
     means = (np.bincount(sample.resource, seconds, n) + overall) / (pairs + 1)
@@ -90,6 +90,40 @@ def _for_a_rhythm(forecast: Forecast, sample: Sample) -> PriceList:
     return PriceList(table, *known, totals, rhythm.variance, rhythm.bunching)
 
 
+def price_list_without_returns(forecast: Forecast) -> PriceList | None:
+    """Price supply that must last until the end of the period, if that end is known.
+
+    A unit that is used once is one whose job outlasts the period by far.
+    """
+    if forecast.period is None or forecast.history is None:
+        return None
+    (start, end), sample, rhythm = forecast.period, forecast.sample, forecast.rhythm
+    n, endless = len(forecast.resources), _ENDLESS * (end - start)
+    requests, hourly = _kinds(sample, np.ones(len(sample.value)), _types(sample), rhythm.rates())
+    # Prices change fastest near the end, so the slots shorten towards it.
+    edges = end - (end - start) * np.linspace(1, 0, _SLOTS_A_PERIOD + 1) ** 1.5
+    looks = np.linspace(edges[:-1], edges[1:], 2 * _LOOKS + 1)[1::2]
+    looks = slot_of((looks // HOUR).astype(np.int64))
+    shares = (looks[:, :, None] == np.arange(SLOTS)).mean(axis=0)
+    seconds, rates, on_shift = np.diff(edges), shares @ hourly, shares @ _on_shift(sample)
+    volumes = VOLUMES if rhythm.variance else (1.0,)
+    mean_rates = volumes[-1] * seconds @ rates / endless
+    chains = _chains(forecast, requests, mean_rates, np.full(n, endless), 0.0)
+    periods = [Slots(seconds, volume * rates, on_shift.round(9), False) for volume in volumes]
+    solver = solve_jointly if is_worth_solving(requests, chains, periods) else solve
+    table = np.stack([solver(requests, chains, slots) for slots in periods])
+    table = np.concatenate([table, np.zeros_like(table[:, :1])], axis=1)  # for after the end
+    durations = Durations(endless, endless, 0.0, 0.0, np.array([endless]), np.zeros(n))
+    known = chains, requests, np.zeros((0, 0)), durations, 0.0, np.append(edges[1:], np.inf)
+    totals = hourly.sum(axis=1) if rhythm.variance else np.zeros(0)
+    return PriceList(table, *known, totals, rhythm.variance, rhythm.bunching)
+
+
+def _types(sample: Sample) -> Ints:
+    history = sample.scenario.requests
+    return np.zeros(len(history), np.int32) if history.type is None else history.type
+
+
 def _day(rates: Floats, on_shift: Floats, hours: int) -> Slots:
     """Cut a day into slots of so many hours, or leave it whole if its hours are all alike."""
     is_steady = not (np.ptp(rates, axis=0).any() or np.ptp(on_shift, axis=0).any())
@@ -106,49 +140,6 @@ def _chains(
     load = np.bincount(requests.resource, work, len(means)) * means
     capacity = np.minimum(forecast.resources.capacity, load + 6 * np.sqrt(load) + 10)
     return chains_of(capacity.astype(np.int64), means, patience)
-
-
-def _durations(forecast: Forecast, sample: Sample, types: Longs) -> tuple[Durations, Floats]:
-    """Fit the lengths of jobs to what a dispatcher sees. Returns each pair's, as it would see it.
-
-    A high fare often means a long trip, so the value and the cost count too.
-    """
-    time = sample.scenario.requests.time
-    finite = sample.duration[np.isfinite(sample.duration)]
-    longest = max(float(finite.max(initial=0.0)), float(time[-1] - time[0]), 1.0)
-    actual = np.minimum(sample.duration, longest)
-    mean = max(float(actual.sum()) / max(len(actual), 1), 1e-3)
-    sizes = len(forecast.type_labels) + 1, len(forecast.resources)
-    by_type, by_resource = np.full(sizes[0], mean), np.zeros(sizes[1])
-    if forecast.traits.knows_duration or not len(actual):
-        return Durations(longest, mean / 10, 0.0, 0.0, by_type, by_resource), actual
-    # A request's pairs are one observation between them, and not one each.
-    weight = 1 / np.bincount(sample.request)[sample.request]
-    amounts = np.column_stack([sample.value, sample.cost])
-    centre = weight @ amounts / weight.sum()
-    amounts -= centre
-    mean = max(float(weight @ actual / weight.sum()), 1e-3)
-    weighted = amounts.T * weight
-    slopes = np.linalg.lstsq(weighted @ amounts, weighted @ (actual - mean), rcond=1e-12)[0]
-    slopes *= _kept(amounts @ slopes, actual - mean, weight, 2) * (np.ptp(amounts, axis=0) > 0)
-    rest, parts = actual - mean - amounts @ slopes, []
-    for group, size in zip((types, sample.resource), sizes, strict=True):
-        counts = np.bincount(group, weight, size)
-        part = np.bincount(group, weight * rest, size) / (counts + _PRIOR_JOBS)
-        parts.append(part * _kept(part[group], rest, weight, int(np.count_nonzero(counts))))
-        rest = rest - parts[-1][group]
-    by_type = parts[0] + mean - centre @ slopes
-    shortest = max(float(np.quantile(actual, 0.05)), mean / 1000)
-    durations = Durations(longest, shortest, slopes[0], slopes[1], by_type, parts[1])
-    return durations, np.clip(actual - rest, shortest, longest)
-
-
-def _kept(fit: Floats, actual: Floats, weight: Floats, n_fitted: int) -> float:
-    """Return the share of a fit that is more than chance, after James and Stein."""
-    by_chance = n_fitted * float(weight @ (actual - fit) ** 2 / weight.sum())
-    return (
-        max(1 - by_chance / (float(weight @ (fit * actual)) or 1e-300), 0.0) if fit.any() else 0.0
-    )
 
 
 def _kinds(sample: Sample, length: Floats, types: Ints, rates: Floats) -> tuple[Requests, Floats]:

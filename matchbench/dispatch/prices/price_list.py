@@ -19,6 +19,7 @@ from matchbench.dispatch.prices.solving import Chains, Requests, band_of
 from matchbench.support.arrays import Floats
 from matchbench.support.kernels import int64
 
+MOST_PATIENCE = 20  # in mean jobs; to wait longer changes no price
 VOLUMES = 0.5, 1.0, 2.0  # of a day, for which prices are worked out where days may differ
 (
     _N_SLOTS,
@@ -69,8 +70,8 @@ class PriceList(NamedTuple):
 
     Attributes:
         prices: What `solve` or `solve_jointly` returns, for each volume.
-        rates: Of each kind of request in each slot, a second.
-        ends: When each slot ends, in a trial that starts at 0. Empty if they are a rhythm's slots.
+        rates: Of each kind of request in each slot, a second. Empty where no resource returns.
+        ends: When each slot ends. Empty if they are a rhythm's slots.
         totals: The requests a second in each of a rhythm's slots. Empty with only one volume.
         variance, bunching: The rhythm's.
     """
@@ -110,7 +111,8 @@ class PriceList(NamedTuple):
         degrees, n = np.diff(indptr), len(self.chains.capacity)
         kind = np.repeat(np.arange(len(degrees)), degrees)
         steps = np.bincount(resource, degrees[kind], n)[resource].sum() / max(len(degrees), 1)
-        if self.is_joint or self.patience or degrees.max(initial=0) < 2 or steps > _MOST_STEPS:
+        is_of_use = self.rates.size and not (self.is_joint or self.patience)
+        if not is_of_use or degrees.max(initial=0) < 2 or steps > _MOST_STEPS:
             return [()] * 5
         order = np.argsort(resource, kind="stable")
         firsts = np.searchsorted(resource[order], np.arange(n + 1))
@@ -179,7 +181,7 @@ def turn_to_now(view: View) -> None:
     if plan[_TOTALS_AT] < plan[_BY_TYPE_AT]:
         volume = min(memory[_VOLUME], VOLUMES[2])
         lower, upper = (VOLUMES[1], VOLUMES[2]) if volume > 1 else (VOLUMES[0], VOLUMES[1])
-        slot += SLOTS if volume > 1 else 0
+        slot += int(plan[_N_SLOTS]) if volume > 1 else 0
         memory[_UPPER_WEIGHT] = max(volume - lower, 0.0) / (upper - lower)
         memory[_LOWER_WEIGHT] = min(volume / lower, 1.0) - memory[_UPPER_WEIGHT]
     memory[_LOWER_AT] = plan[_PRICES_AT] + slot * plan[_SLOT_SIZE]
@@ -201,7 +203,7 @@ def price_at_once(view: View, j: int) -> float:
     plan, memory, room = view.plan, view.memory, view.supply.room
     if plan[_DIGITS_AT] == plan[_FIRST_KINDS_AT]:
         return price_when_free(view, j, room[j]) * _pressure_on(view, j)
-    digits, state = int(plan[_DIGITS_AT]), 0
+    digits, state = int(plan[_DIGITS_AT]), int64(0)
     for k in range(len(room)):
         stride, capacity = int(plan[digits + 2 * k]), int(plan[digits + 2 * k + 1])
         state += stride * max(capacity - (room[k] if view.resources[k].is_on else 0), 0)
@@ -268,7 +270,7 @@ def mean_duration(view: View, j: int) -> float:
 @inner_kernel
 def length_of(offer: Table, view: View) -> float:
     """Return the time on shift that a job would take, as a multiple of its resource's mean."""
-    plan, j = view.plan, offer.resource
+    plan, j = view.plan, int64(offer.resource)
     left = max(view.resources[j].shift_end - view.moment[0].time, 0.0)
     if not math.isnan(offer.duration):
         return float(min(offer.duration, plan[_LONGEST], left) / mean_duration(view, j))

@@ -16,7 +16,7 @@ import numpy as np
 
 from matchbench.algorithms.solvers.pricing import chance_of_filling
 from matchbench.support.arrays import Floats, Longs
-from matchbench.support.kernels import kernel
+from matchbench.support.kernels import int64, kernel
 
 LEAST_SWEEPS, _MOST_SWEEPS = 20, 50
 _WORK_FOR_MORE = 1e6  # pairs and states gone through, within which it sweeps more than the least
@@ -83,12 +83,12 @@ def chains_of(capacity: Longs, duration: Floats, patience: float) -> Chains:
 def _states(
     first: Longs, capacity: Longs, turns: Floats, n_queue_bands: int
 ) -> tuple[Longs, Floats]:
-    band, admits = np.empty(first[-1], np.int64), np.ones(first[-1])
+    band, admits = np.empty(first[-1], np.int64), np.empty(first[-1])
     for j in range(len(capacity)):
         for state in range(first[j], first[j + 1]):
             free = capacity[j] - (state - first[j])
             if free > 0:
-                band[state] = n_queue_bands + band_of(free)
+                band[state], admits[state] = n_queue_bands + band_of(free), 1.0
             else:
                 band[state] = band_of(1 - free)
                 admits[state] = chance_of_filling(turns[j], float(1 - free))
@@ -150,7 +150,7 @@ def _add_demand(
     surplus, option = np.empty(most * n_bands), np.empty(most * n_bands, np.int64)
     below, gain, area_before = np.empty(most), np.empty(most), np.empty(most)
     for i in range(len(rates)):
-        n, log_none = 0, 0.0
+        n, log_none = int64(0), 0.0
         for k in range(indptr[i + 1] - indptr[i] if rates[i] > 0 else 0):
             edge, left = indptr[i] + k, 1.0
             for band in range(n_bands):
@@ -206,10 +206,10 @@ def _follow_chains(
     n_slots = len(seconds)
     for j in range(len(chains.capacity)):
         first, n = chains.first[j], chains.first[j + 1] - chains.first[j]
-        # Rows: below, on and above the diagonal; the right side; births, rewards and deaths.
-        rows = np.zeros((7, n + 2))
-        low, middle, high, right = rows[0], rows[1], rows[2], rows[3]
-        births, earned, deaths = rows[4], rows[5], rows[6]
+        # The equations have terms below, on and above the diagonal, and a right side.
+        low, middle, high = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 2)
+        right = np.zeros(n + 2)
+        births, earned, deaths = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 2)
         for turn in range(2 * n_slots):
             backwards = turn < n_slots
             t = n_slots - 1 - turn if backwards else turn - n_slots

@@ -7,6 +7,7 @@ import numbers
 import numpy as np
 
 from matchbench.ingest.scenarios.assembly import clock_of
+from matchbench.ingest.scenarios.clock import Clock
 from matchbench.runs.arrivals.learning import check_forecast_option
 from matchbench.runs.arrivals.models import BACKTEST, ArrivalModel
 from matchbench.runs.arrivals.periods import Window
@@ -25,11 +26,22 @@ def scenario_model(asked: Arrivals, stored: StoredScenario, name: str) -> Arriva
     _check(asked, stored)
     kind, cutting = (REPLAY, _in_two_parts) if asked.window is None else (BACKTEST, _in_periods)
     periods, notes = cutting(asked, stored, name)
-    traffic = Traffic(periods=periods, is_flat=asked.forecast == FLAT)
+    length = None if asked.window is None else Window.of(asked.window, 0).length
+    seconds = None if length is None else float(length / np.timedelta64(1, "s"))
+    traffic = Traffic(periods=periods, is_flat=asked.forecast == FLAT, period_seconds=seconds)
     known = [stored.content_hash, periods, *([FLAT] if traffic.is_flat else [])]
     digest = hashlib.sha256(repr(known).encode()).hexdigest()
     reading = {"dropped_arrivals": [0] * len(periods)}
     return ArrivalModel(f"{kind}:{name}#{digest[:10]}", traffic, notes, reading)
+
+
+def span_of(traffic: Traffic, trial: int, clock: Clock) -> tuple[float, float] | None:
+    """Return when a trial starts and ends on the scenario's clock, if its period has dates."""
+    if not traffic.period_seconds or (starts_at := traffic.periods[trial].starts_at) is None:
+        return None
+    on_the_wall = np.datetime64(starts_at, "s").astype(np.int64)
+    start, end = clock.from_the_wall(on_the_wall + np.array([0.0, traffic.period_seconds]))
+    return (float(start), float(end)) if end > start else None
 
 
 def _check(asked: Arrivals, stored: StoredScenario) -> None:

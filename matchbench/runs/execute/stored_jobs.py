@@ -52,7 +52,7 @@ def stored_job(
         job.keep(graphs.load(db, graph_id))
     for name in {point.arrival_model for point in points}:
         traffic, times = runs.load_traffic(db, name), None
-        if traffic.period_seconds:
+        if traffic.period_seconds and traffic.replay is not None:
             times = wall_seconds(runs.load_log_times(db, specification["log_rows"][name]))
         job.arrival_models[name] = ArrivalModel(name, traffic, times=times)
     check_by_replay(db, record["run_id"], specification, job, to_play)

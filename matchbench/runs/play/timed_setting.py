@@ -18,6 +18,7 @@ from matchbench.dispatch.generating import (
 )
 from matchbench.ingest.scenarios.assembly import clock_of, scenario_of
 from matchbench.ingest.scenarios.clock import Clock
+from matchbench.runs.arrivals.scenario_periods import span_of
 from matchbench.runs.design.timed_parameters import DURATION, LOAD, PATIENCE
 from matchbench.runs.play.job import SWEEP_PARAMETERS, Job, Setting
 from matchbench.runs.play.seeds import Streams
@@ -72,7 +73,8 @@ def _replayed(job: Job, point: Point, stored: StoredScenario) -> TimedSetting:
     def instance(trial: int) -> Instance:
         _, first, end, _ = model.traffic.periods[trial if model.periods else 0]
         forecast = Forecast.of(whole, whole.part(0, first) if model.has_forecast else None)
-        forecast = replace(forecast, is_flat=model.traffic.is_flat)
+        period = span_of(model.traffic, trial, clock)
+        forecast = replace(forecast, is_flat=model.traffic.is_flat, period=period)
         own_rows = rows[first:end].to_numpy()
         return Instance(whole.part(first, end), forecast, stored.content_hash, None, own_rows)
 
