@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -25,11 +26,13 @@ from matchbench.ingest.scenarios.pairs import FormulaPairs
 from matchbench.ingest.scenarios.user_table import UserTable
 from matchbench.ingest.scenarios.zones import Zones
 from matchbench.ingest.tables.reader import open_table
+from matchbench.runs.arrivals.schedule import warn_of_offset
 from matchbench.store.expressions import Expression
 from matchbench.store.records import StoredScenario
 from matchbench.support.errors import MatchbenchError, quoted
 
 NEW_TYPE = "(new)"  # stands for every type that the scenario's own requests never had
+_REMEMBERED = 1024  # kinds of request whose pairs are kept
 _EPOCH = dt.datetime(1970, 1, 1)
 
 
@@ -50,6 +53,7 @@ def seconds_of(time: Any, clock: Clock) -> float:
             f"not {time!r}."
         )
     if clock.timezone is None:
+        warn_of_offset(moment, "Set timezone in the scenario's file")
         return (moment.replace(tzinfo=None) - _EPOCH).total_seconds()
     moment = moment.to_pydatetime() if isinstance(moment, pd.Timestamp) else moment
     return (
@@ -84,7 +88,9 @@ class RequestReader:
         keys = {
             key: value for key, value in details["scenario"][REQUESTS].items() if key != "where"
         }
-        self._definition = Definition({**_sections(details), REQUESTS: keys}, self.clock.timezone)
+        self._definition = Definition({REQUESTS: keys}, self.clock.timezone)
+        self._parsed: dict[str, Expression] = {}  # those of [requests], as they come to be used
+        self._pairs_of = lru_cache(_REMEMBERED)(self._work_out_pairs)
         labels = tables["types"]["label"].to_pylist() if "types" in tables else None
         self.type_labels = () if labels is None else (*labels, NEW_TYPE)
         self._types = {label: at for at, label in enumerate(labels or ())}
@@ -151,6 +157,10 @@ class RequestReader:
         return self._types.get(texts[code] or "(blank)", len(self._types))
 
     def _pairs(self, columns: pa.Table) -> PairBlock:
+        """Return a request's pairs. Requests that are alike in the columns used share them."""
+        return self._pairs_of(_Cells(columns.select(list(dict.fromkeys(self._for_pairs)))))
+
+    def _work_out_pairs(self, cells: "_Cells") -> PairBlock:
         labels = self.stored.tables["roster"]["label"]
         if not self._expressions and PAIR not in self._sides:
             return ListedPairs.everyone(1, len(labels)).whole
@@ -158,7 +168,7 @@ class RequestReader:
         def describe(side: str, position: int) -> str:
             return "this request" if side == REQUEST else quoted(labels[position].as_py())
 
-        sides = {REQUEST: Side(columns, 1), **self._sides}
+        sides = {REQUEST: Side(cells.table, 1), **self._sides}
         pairs = FormulaPairs(sides, self._expressions, self._join, describe)
         return pairs.block(0, 1, np.arange(len(labels), dtype=np.int32))
 
@@ -168,7 +178,7 @@ class RequestReader:
         decimal = self._definition["requests.decimal"]
         options = ReadOptions(header=True, **({"decimal": decimal} if decimal else {}))
         with open_table(pa.table(cells), options, []) as table:
-            yield _Row(self._schema, table, self._definition)
+            yield _Row(self._schema, table, self._definition, self._parsed)
 
     def _cell(self, value: Any, column: pa.Field) -> pa.Array:
         if isinstance(value, list | tuple | set):  # as `has` reads a cell that lists several things
@@ -197,12 +207,35 @@ class RequestReader:
             )
 
 
+class _Cells:
+    """A table of one row, which equals any other with the same cells of the same types."""
+
+    def __init__(self, table: pa.Table) -> None:
+        self.table, self._key = (
+            table,
+            repr([(each.type, each[0].as_py()) for each in table.columns]),
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Cells) and self._key == other._key
+
+
 class _Row(UserTable):
     """A table of one row. That is too little to tell a column's type, so the scenario's is kept."""
 
-    def __init__(self, schema: pa.Schema, table: Any, definition: Definition) -> None:
-        self._schema = schema
+    def __init__(
+        self, schema: pa.Schema, table: Any, definition: Definition, parsed: dict[str, Expression]
+    ) -> None:
+        self._schema, self._parsed = schema, parsed
         super().__init__(table, definition, REQUESTS, Zones.of(definition), [])
+
+    def expression(self, key: str) -> Expression:
+        if key not in self._parsed:
+            self._parsed[key] = super().expression(key)
+        return self._parsed[key]
 
     def typed(self, heading: str) -> Cells:
         column, kind = self._columns[heading], self._schema.field(heading).type
@@ -224,10 +257,6 @@ class _Row(UserTable):
 
     def error(self, key: str, row: int, problem: str, may_skip: bool = False) -> MatchbenchError:
         return MatchbenchError(f"requests.{key} of this request: {problem}")
-
-
-def _sections(details: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    return {name: keys for name, keys in details["scenario"].items() if isinstance(keys, dict)}
 
 
 def _require(headings: list[str], given: Mapping[str, Any], user: str) -> None:

@@ -107,6 +107,8 @@ class Policy:
         self._latest_period = schedule.origin if schedule else 0.0
         self._arrival, self._when = np.zeros(1, dtype=np.int32), np.zeros(1)
         self._most_history = max(_LEAST_HISTORY, graph.n_edges + graph.n_offline)
+        self._opened_at: float | None = None  # the time of the first arrival, if it had one
+        self._last_opened_at: float | None = None  # likewise, of the period before
         self.reset(trial)
 
     def reset(self, trial: int = 0) -> None:
@@ -118,7 +120,8 @@ class Policy:
         trial = whole("trial", trial, 0, 2**31)
         with self._turn:
             self._preparation, self._is_fresh = self._flat_preparation, True
-            self._opened_at: float | None = None  # the time of the first arrival, if it had one
+            if self._opened_at is not None:
+                self._last_opened_at, self._opened_at = self._opened_at, None
             self._start(trial, None)
             if self._schedule is not None and self._variant.algorithm.compiled:
                 # The next period is planned now, so that its first arrival need not wait for that.
@@ -141,8 +144,7 @@ class Policy:
         """
         if (online := self._types.get(str(label))) is None:
             raise MatchbenchError(f"{label!r} is not a type of the graph.")
-        zone = self._schedule and self._schedule.timezone
-        seconds = None if time is None else time_on_the_wall(time, zone)
+        seconds = None if time is None else time_on_the_wall(time, self._schedule)
         with self._turn:
             if self._schedule is not None:
                 self._move_clock(seconds)
@@ -159,8 +161,9 @@ class Policy:
 
     def _move_clock(self, time: float | None) -> None:
         """Go on to an arrival's time. Threads may report out of turn, so it never goes back."""
+        assert self._schedule is not None
         if self._is_fresh and time is not None:
-            self._open_period(time)
+            self._open_period(self._schedule.opening(time, self._last_opened_at))
         elif (time is None) != (self._opened_at is None):
             raise MatchbenchError(
                 f"The first arrival since the last reset had {'a' if time is None else 'no'} time. "
@@ -240,6 +243,7 @@ class Policy:
                 "conventions": self._forecast.conventions._asdict(),
                 "schedule": self._schedule and self._schedule.saved(),
                 "clock": (self._is_fresh, self._opened_at, float(self._when[0]), self._times[:]),
+                "last_opened_at": self._last_opened_at,
             }
             if isinstance(self._matcher, Referee):
                 state["user"] = cloudpickle.dumps(self._matcher.saved())
@@ -256,6 +260,7 @@ class Policy:
         forecast = Forecast(graph, rates, conventions)
         self._begin(forecast, schedule, variant, state["seed"], state["trial"])
         self._is_fresh, opened_at, now, times = state.get("clock", (False, None, 0.0, array("d")))
+        self._last_opened_at = state.get("last_opened_at")
         if opened_at is not None:
             self._open_period(opened_at)
         if checkpoint := state.get("checkpoint"):

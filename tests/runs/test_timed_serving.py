@@ -138,6 +138,22 @@ def test_a_pool_with_plain_numbers_for_times_and_a_new_type():
     assert policy.release("pool", 60) == [(1, "pool", 60, 8.5, 1, None)]
 
 
+def test_seats_that_never_return_are_kept_for_the_evening_in_a_run_and_when_served(caplog):
+    hours = (24 * np.arange(8)[:, None] + [8, 9, 10, 19, 20, 21, 22]).ravel()
+    guests = pd.DataFrame({"at": pd.Timestamp("2025-03-03") + pd.to_timedelta(hours, "h")})
+    guests["pay"] = np.where(hours % 24 > 12, 10, 1)
+    guests["kind"] = guests["pay"].astype(str)
+    tables = {"requests": {"file": guests, "time": "at", "type": "kind"}}
+    matchbench.add_scenario(tables | {"resources": {"capacity": 2}, "pairs": {"value": "pay"}}, "t")
+    found = matchbench.run("t", algorithms="TimePrices,ValueGreedy", window="1d", train=0.8, jobs=1)
+    assert found.set_index("algorithm")["value"].to_dict() == {"TimePrices": 20, "ValueGreedy": 2}
+    policy = policy_of("TimePrices", "t", window="1d", train=0.8)
+    served = [len(policy.arrive(guest)) for guest in guests[-7:].to_dict("records")]
+    assert served == [0, 0, 0, 1, 1, 0, 0]
+    policy.advance("2025-03-11 09:00-03:30")
+    assert "UTC-0330" in caplog.text
+
+
 def test_a_bad_request_is_refused_and_changes_nothing():
     add_city(known=["duration", "deadline"])
     policy, time = policy_of("Nearest"), "2031-01-01 07:00"

@@ -121,6 +121,22 @@ def test_a_time_with_an_offset_is_read_on_the_clock_of_the_log():
     assert seen == ["1", "0"]
 
 
+def test_an_offset_that_cannot_be_placed_is_pointed_out_once(caplog):
+    policy = matchbench.policy(market(), Saving, log=traffic(), window="1d")
+    for time in "2026-03-09 03:00", "2026-03-09 03:01+05:45", "2026-03-09 03:02+05:45":
+        policy.match("0", time)
+    assert caplog.text.count("a time in UTC") == caplog.text.count("UTC+0545") == 1
+
+
+def test_a_straggler_after_a_reset_does_not_open_the_day_that_is_over():
+    policy = matchbench.policy(market(), Saving, log=traffic(), window="1d")
+    assert policy.match("0", "2026-03-09 23:59:00") == "0"  # nothing more is to come
+    policy.reset()
+    policy = pickle.loads(pickle.dumps(policy))
+    times = "2026-03-09 23:59:58", "2026-03-10 03:00", "2026-03-10 23:00"
+    assert [policy.match("0", time) for time in times] == ["1", "1", "0"]
+
+
 def test_volume_and_plan_error_keep_the_times():
     log, seen = traffic(), []
 
