@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
+from time import process_time
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from numpy.random import default_rng
@@ -24,6 +27,7 @@ from matchbench.dispatch.engine.view import OFFER
 from matchbench.dispatch.forecast import Forecast, Steady
 from matchbench.dispatch.generating import draw_scenario, steady_demand
 from matchbench.dispatch.playing import play_together
+from matchbench.dispatch.prices import planning
 from matchbench.dispatch.protocol import Details, Dispatcher
 from matchbench.support.arrays import Longs
 
@@ -31,7 +35,7 @@ _TIMED = ROOT.parent / "shared" / "data" / "timed"
 _LOADS = 0.7, 1.2, 2.0
 _FAMILIES = [("left-regular", {"d": 3}, 1), ("preferential-attachment", {"c": 4}, 1)]
 _FAMILIES += [("right-regular", {"d": 4}, 3)]
-_SEED = 200  # TimePrices was tuned on instances of other seeds
+_SEED, _EXACT_SEED = 200, 1000  # TimePrices was tuned on instances of other seeds
 _SLOW = BATCH, LAST_CALL  # these play shorter trials
 
 
@@ -112,20 +116,29 @@ def _with_values(graph: TypeGraph, kind: str, seed: int) -> TypeGraph:
 
 
 def against_the_best(folder: Path) -> Rows:
-    """Exact shares of the best policy's rate, with ValueGreedy's. A cell is the worst of six."""
+    """Exact shares of the best policy's rate. A cell is the worst of twelve cases.
+
+    "Priced apart" is TimePrices as it plays where a fleet is too large for one joint chain.
+    """
     for n, capacity in (8, 1), (4, 3), (2, 10):
-        row = {"Resources": f"{n} of capacity {capacity}"}
         for at, kind in enumerate(("none", "by pair", "by type")):
             shares = []
-            for case, load in enumerate(2 * _LOADS, _SEED + 6 * at):
+            for case, load in enumerate(4 * _LOADS, _EXACT_SEED + 12 * at):
                 types, ends = np.nonzero(default_rng(case).random((8, n)) < 0.3 + 0.6 / n)
                 graph = TypeGraph.from_edges(types, ends, 8, n, capacity=capacity)
-                steady = steady_demand(_with_values(graph, kind, case), np.full(8, 1e4), load)
-                best = rate_of(steady)
-                policies = (choices_of(each, steady) for each in (TIME_PRICES, VALUE_GREEDY))
-                shares.append([rate_of(steady, each) / best for each in policies])
-            row[f"Values: {kind}"] = "{:.3f} ({:.3f})".format(*np.min(shares, axis=0))
-        yield row
+                steady = steady_demand(_with_values(graph, kind, case), np.full(8, 1e3), load)
+                policies = [choices_of(each, steady) for each in (TIME_PRICES, VALUE_GREEDY)]
+                with patch.object(planning, "is_worth_solving", return_value=False):
+                    policies.append(choices_of(TIME_PRICES, steady))
+                shares.append(np.array([rate_of(steady, p) for p in policies]) / rate_of(steady))
+            own, greedy, apart = (f"{share:.4f}" for share in np.min(shares, axis=0))
+            yield {
+                "Resources": f"{n} of capacity {capacity}",
+                "Values": kind,
+                "TimePrices": own,
+                "Priced apart": apart,
+                "ValueGreedy": greedy,
+            }
 
 
 def on_families(folder: Path) -> Rows:
@@ -179,3 +192,20 @@ def on_public_data(folder: Path) -> Rows:
             **shown,
             "Lead over the best rival": "{:+.1%} {}".format(*_lead(found)),
         }
+
+
+def growth(folder: Path) -> Rows:
+    """Processor seconds to plan and play TimePrices, as a scenario grows tenfold in two ways."""
+    for patience, requests in (0.0, 30_000), (120.0, 2000):
+        row: dict[str, Any] = {"Patience": f"{patience:g} s", "Requests": requests}
+        sizes = {"30 resources": (30, 1), "10 times as long": (30, 10), "300 resources": (300, 10)}
+        _seconds(30, 100, patience)  # which compiles
+        yield row | {name: _seconds(n, k * requests, patience) for name, (n, k) in sizes.items()}
+
+
+def _seconds(n: int, requests: int, patience: float) -> float:
+    graph = _with_values(graph_of("left-regular", _SEED, n=n, d=3), "by type", _SEED)
+    steady = steady_demand(graph, np.full(n, requests / n), 1.2)._replace(patience=patience)
+    scenario, start = draw_scenario(steady, default_rng(_SEED), patience or None), process_time()
+    earned(scenario, steady, [TIME_PRICES])
+    return process_time() - start

@@ -89,7 +89,7 @@ class RequestReader:
             key: value for key, value in details["scenario"][REQUESTS].items() if key != "where"
         }
         self._definition = Definition({REQUESTS: keys}, self.clock.timezone)
-        self._parsed: dict[str, Expression] = {}  # those of [requests], as they come to be used
+        self._formulas: dict[str, Expression] = {}  # those of [requests], as they come to be used
         self._pairs_of = lru_cache(_REMEMBERED)(self._work_out_pairs)
         labels = tables["types"]["label"].to_pylist() if "types" in tables else None
         self.type_labels = () if labels is None else (*labels, NEW_TYPE)
@@ -178,7 +178,7 @@ class RequestReader:
         decimal = self._definition["requests.decimal"]
         options = ReadOptions(header=True, **({"decimal": decimal} if decimal else {}))
         with open_table(pa.table(cells), options, []) as table:
-            yield _Row(self._schema, table, self._definition, self._parsed)
+            yield _Row(self._schema, table, self._definition, self._formulas)
 
     def _cell(self, value: Any, column: pa.Field) -> pa.Array:
         if isinstance(value, list | tuple | set):  # as `has` reads a cell that lists several things
@@ -227,15 +227,15 @@ class _Row(UserTable):
     """A table of one row. That is too little to tell a column's type, so the scenario's is kept."""
 
     def __init__(
-        self, schema: pa.Schema, table: Any, definition: Definition, parsed: dict[str, Expression]
+        self, schema: pa.Schema, table: Any, definition: Definition, formulas: dict[str, Expression]
     ) -> None:
-        self._schema, self._parsed = schema, parsed
+        self._schema, self._formulas = schema, formulas
         super().__init__(table, definition, REQUESTS, Zones.of(definition), [])
 
     def expression(self, key: str) -> Expression:
-        if key not in self._parsed:
-            self._parsed[key] = super().expression(key)
-        return self._parsed[key]
+        if key not in self._formulas:
+            self._formulas[key] = super().expression(key)
+        return self._formulas[key]
 
     def typed(self, heading: str) -> Cells:
         column, kind = self._columns[heading], self._schema.field(heading).type
