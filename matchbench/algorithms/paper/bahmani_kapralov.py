@@ -11,14 +11,8 @@ from matchbench.algorithms.adapters.unit_types import on_unit_types
 from matchbench.algorithms.paper.feldman import blue_then_red
 from matchbench.algorithms.protocol import Algorithm, Complexity, Forecast, Plan
 from matchbench.algorithms.rules.suggestions import Suggester
-from matchbench.algorithms.solvers.flow import (
-    FIRST_NODE,
-    SINK,
-    SOURCE,
-    degree_flow,
-    max_flow,
-    nodes,
-)
+from matchbench.algorithms.solvers.flow import degree_flow, max_flow, nodes
+from matchbench.algorithms.solvers.network import FIRST_NODE, SINK, SOURCE
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Bools, Ints
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from matchbench.algorithms.protocol import Forecast, Skip
-from matchbench.algorithms.solvers.flow import FIRST_NODE, SINK, SOURCE, Arcs, max_flow, nodes
+from matchbench.algorithms.solvers.flow import max_flow, nodes
+from matchbench.algorithms.solvers.network import FIRST_NODE, SINK, SOURCE, Arcs
 from matchbench.algorithms.solvers.simplex import EDGE_BOUND, PAIR_BOUND
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Floats
