@@ -7,49 +7,76 @@ trail moves up or down by that digit on a fair coin. The guarantees are theirs: 
 its expectation, and every vertex ends at the floor or the ceiling of its sum.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Floats, Ints, Longs
-from matchbench.support.kernels import RandomState, kernel, random_state, uniform
+from matchbench.support.kernels import RandomState, kernel, random_state, uint32, uniform
 
 _DIGITS = 36
+
+
+class _Trails(NamedTuple):
+    """The edges that have a digit set, numbered anew so that walking along them stays in the cache.
+
+    An edge that ends its trail is its own next edge there.
+    """
+
+    edge: Ints
+    beside: NDArray[np.int8]  # the step to the next edge at the online end: -1, 0 or 1
+    across: Ints  # the next edge at the offline end
+    sign: NDArray[np.int8]  # 1 if the edge moves up, -1 if down, and 0 until that is known
 
 
 def dependent_rounding(graph: TypeGraph, values: Floats, rng: Generator) -> Longs:
     """Round each edge's value to a neighbouring integer."""
     fixed = np.floor(values * 2.0**_DIGITS).astype(np.int64)
-    fractional = np.flatnonzero(fixed % (1 << _DIGITS))
-    online, offline = graph.edges()
-    ends = np.column_stack([online[fractional], offline[fractional] + graph.n_online])
-    n_vertices = graph.n_online + graph.n_offline
-    fixed[fractional] = _round(ends, fixed[fractional], n_vertices, random_state(rng))
+    fractional = np.flatnonzero(fixed & ((1 << _DIGITS) - 1))
+    online, offline = (ends[fractional] for ends in graph.edges())
+    digits, state = fixed[fractional], random_state(rng)
+    kinds = np.int32, np.int8, np.int32, np.int8
+    trails = _Trails(*(np.empty(len(digits) + 1, kind) for kind in kinds))  # type: ignore[arg-type]
+    unpaired = np.empty(graph.n_offline, dtype=np.int32)
+    _round(online, offline, digits, trails, unpaired, state)
+    fixed[fractional] = digits
     return fixed >> _DIGITS
 
 
 @kernel
-def _round(ends: Ints, fixed: Longs, n_vertices: int, state: RandomState) -> Longs:
-    partner = np.empty_like(ends)  # the next edge of the trail at each end, or -1
-    unpaired = np.empty(n_vertices, dtype=np.int32)
+def _round(
+    online: Ints, offline: Ints, fixed: Longs, trails: _Trails, unpaired: Ints, state: RandomState
+) -> None:
+    """Clear every digit after the point. The edges are in order of their online ends."""
+    edge, beside, across, sign = trails
     for digit in range(_DIGITS):
-        unit = 1 << digit
-        odd = np.flatnonzero(fixed & unit)
-        unpaired[:] = -1
-        for edge in odd:
-            for side in range(2):
-                other = partner[edge, side] = unpaired[ends[edge, side]]
-                unpaired[ends[edge, side]] = edge if other < 0 else -1
-                if other >= 0:
-                    partner[other, side] = edge
-        for start in odd:
-            if fixed[start] & unit:
-                shift = unit if uniform(state) < 0.5 else -unit
-                fixed[start] += shift
-                for first_side in range(2):
-                    edge, side, step = partner[start, first_side], first_side, -shift
-                    while edge >= 0 and fixed[edge] & unit:
-                        fixed[edge] += step
-                        side, step = 1 - side, -step
-                        edge = partner[edge, side]
-    return fixed
+        count = 0
+        for e in range(len(fixed)):
+            edge[uint32(count)] = e
+            count += (fixed[e] >> digit) & 1
+        for j in range(len(unpaired)):
+            unpaired[j] = -1
+        waiting_type = -1
+        for at in range(count):
+            i, j = online[uint32(edge[at])], uint32(offline[uint32(edge[at])])
+            is_paired = i == waiting_type
+            beside[at - 1] += is_paired
+            beside[at], sign[at], waiting_type = 0 - is_paired, 0, -1 if is_paired else i
+            other = at if unpaired[j] < 0 else unpaired[j]
+            across[at], across[uint32(other)], unpaired[j] = other, at, at if other == at else -1
+        for start in range(count):
+            if not sign[start]:
+                sign[start] = 1 if uniform(state) < 0.5 else -1
+                for starts_online in (True, False):
+                    here, is_online, moves = uint32(start), starts_online, sign[start]
+                    while True:
+                        here = uint32(here + beside[here] if is_online else across[here])
+                        if sign[here]:
+                            break
+                        is_online, moves = not is_online, -moves
+                        sign[here] = moves
+        for at in range(count):
+            fixed[uint32(edge[at])] += sign[at] * (1 << digit)
