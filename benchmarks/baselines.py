@@ -17,7 +17,7 @@ import numpy as np
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from benchmarks.measuring import Rows, arrivals_for, graph_of, seconds
-from matchbench.algorithms.solvers import flow_lps, monte_carlo, optimum, simplex
+from matchbench.algorithms.solvers import flow_lps, optimum, push_relabel, simplex
 from matchbench.core.graph import TypeGraph
 from matchbench.support.kernels import random_state
 
@@ -41,8 +41,8 @@ def _matchings(name: str, graph: TypeGraph) -> dict[str, object]:
         return len(networkx.bipartite.hopcroft_karp_matching(instance, range(n))) // 2
 
     solvers: dict[str, Callable[[], int]] = {
-        "Our kernel": lambda: (monte_carlo.maximum_matching(graph, arrivals, state) >= 0).sum(),
-        "igraph": lambda: (optimum.optimal_matching(graph, arrivals) >= 0).sum(),
+        "Our kernel": lambda: (push_relabel.maximum_matching(graph, arrivals, state) >= 0).sum(),
+        "igraph": lambda: (optimum.matching_by_igraph(graph, arrivals) >= 0).sum(),
         "SciPy": lambda: (maximum_bipartite_matching(matrix[arrivals]) >= 0).sum(),
         "NetworkX": by_networkx,
     }

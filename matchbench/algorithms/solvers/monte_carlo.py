@@ -14,7 +14,7 @@ from numpy.random import Generator
 from matchbench.algorithms.protocol import Forecast
 from matchbench.algorithms.size import LONG
 from matchbench.algorithms.solvers.optimum import most_matches
-from matchbench.algorithms.solvers.push_relabel import matched_edges
+from matchbench.algorithms.solvers.push_relabel import matched_edges, maximum_matching
 from matchbench.algorithms.supply import UNMATCHED
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Bools, Floats, Ints, Longs, Rows
@@ -108,11 +108,6 @@ def _by_few_arrivals(graph: TypeGraph, counts: Longs, rng: Generator) -> Longs |
             return edges[edges != UNMATCHED]
         taken = np.where(is_short, np.minimum(2 * taken, most), taken)
     return None
-
-
-def maximum_matching(graph: TypeGraph, arrivals: Ints, state: RandomState) -> Longs:
-    """Find the edge that each arrival uses in a maximum matching, or UNMATCHED."""
-    return matched_edges(graph.rows, graph.transposed.rows, arrivals, state)
 
 
 def small_matchings(graph: TypeGraph, instances: Ints, state: RandomState) -> Longs:

@@ -3,6 +3,7 @@
 | Case | Solved as | By |
 |---|---|---|
 | The paper's | A maximum matching | igraph |
+| The same, over five million edges | Likewise | `push_relabel`, which needs no copy of the graph |
 | Capacities, or a long horizon | A max flow, with arrivals of one type merged | SciPy |
 | Values | A min-cost flow, likewise | LEMON |
 | Budgets | An LP, whose duals give only an upper bound | python-mip |
@@ -17,6 +18,8 @@ from numpy.random import Generator
 from matchbench.algorithms.scoring import Score
 from matchbench.algorithms.size import LONG
 from matchbench.algorithms.solvers.fluid import solved_once
+from matchbench.algorithms.solvers.large_graphs import IS_FORCED
+from matchbench.algorithms.solvers.push_relabel import maximum_matching
 from matchbench.algorithms.supply import (
     UNMATCHED,
     edge_values,
@@ -29,10 +32,13 @@ from matchbench.core.amounts import tidy
 from matchbench.core.graph import BUDGET, COUNT, TypeGraph
 from matchbench.support.arrays import Floats, Ints, Longs
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.kernels import random_state
+
+_MOST_IGRAPH_EDGES = 5_000_000
 
 
 def optimum(graph: TypeGraph, arrivals: Ints, own_simplex: bool = True) -> Score:
-    if _by_igraph(graph, arrivals):
+    if _is_matching(graph, arrivals):
         size = int(np.count_nonzero(optimal_matching(graph, arrivals) != UNMATCHED))
         return Score(size, size)
     if graph.objective == BUDGET:
@@ -63,10 +69,11 @@ def optimal_matching(graph: TypeGraph, arrivals: Ints, own_simplex: bool = True)
     """Find the offline vertex of each arrival in an optimum, or UNMATCHED."""
     if graph.objective == BUDGET:
         raise MatchbenchError("Under budgets OPT is an LP's upper bound, and has no matching.")
-    if _by_igraph(graph, arrivals):
-        instance = graph.instance(arrivals).to_igraph(labels=False)
-        mates = np.array(instance.maximum_bipartite_matching().matching[: len(arrivals)], np.int32)
-        return np.where(mates < 0, UNMATCHED, mates - len(arrivals))
+    if _is_matching(graph, arrivals):
+        if graph.n_edges > _MOST_IGRAPH_EDGES or IS_FORCED.get():
+            edges = maximum_matching(graph, arrivals, random_state(np.random.default_rng(0)))
+            return np.append(graph.indices, np.int32(UNMATCHED))[edges]
+        return matching_by_igraph(graph, arrivals)
     # Each type's matches go to its earliest arrivals.
     x = np.rint(_matches_on_edges(graph, arrivals, own_simplex)).astype(np.int64)
     types, vertices = (np.repeat(ends, x) for ends in graph.edges())
@@ -75,6 +82,12 @@ def optimal_matching(graph: TypeGraph, arrivals: Ints, own_simplex: bool = True)
     matching = np.full_like(arrivals, UNMATCHED)
     matching[by_type[np.searchsorted(arrivals[by_type], types) + turn]] = vertices
     return matching
+
+
+def matching_by_igraph(graph: TypeGraph, arrivals: Ints) -> Ints:
+    instance = graph.instance(arrivals).to_igraph(labels=False)
+    mates = np.array(instance.maximum_bipartite_matching().matching[: len(arrivals)], np.int32)
+    return np.where(mates < 0, UNMATCHED, mates - len(arrivals))
 
 
 def most_matches(graph: TypeGraph, counts: Longs, rng: Generator | None = None) -> Longs:
@@ -102,7 +115,7 @@ def most_matches(graph: TypeGraph, counts: Longs, rng: Generator | None = None) 
     return np.asarray(flow[tails[: len(online)], heads[: len(online)]], dtype=np.int64).ravel()
 
 
-def _by_igraph(graph: TypeGraph, arrivals: Ints) -> bool:
+def _is_matching(graph: TypeGraph, arrivals: Ints) -> bool:
     return graph.is_plain and len(arrivals) <= LONG * graph.n_online
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matchbench.algorithms.supply import UNMATCHED
+from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Ints, Longs, Rows
 from matchbench.support.kernels import RandomState, below, int64, kernel, prefetch, uint32
 
@@ -31,6 +32,11 @@ class _ByType(NamedTuple):
 class _Matching(NamedTuple):
     edge_of: Longs  # the edge that an arrival took last; it may have been evicted since
     holder: Ints  # the arrival that holds an offline vertex
+
+
+def maximum_matching(graph: TypeGraph, arrivals: Ints, state: RandomState) -> Longs:
+    """Find the edge that each arrival uses in a maximum matching, or UNMATCHED."""
+    return matched_edges(graph.rows, graph.transposed.rows, arrivals, state)
 
 
 @kernel

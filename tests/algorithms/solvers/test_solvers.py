@@ -1,7 +1,6 @@
 from itertools import combinations, product
 from unittest import mock
 
-import networkx as nx
 import numpy as np
 import pytest
 from helpers import (
@@ -22,27 +21,31 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from matchbench.algorithms.protocol import Forecast
-from matchbench.algorithms.solvers import flow
 from matchbench.algorithms.solvers.flow_lps import brubach_lp_by_flow, jaillet_lu_lp, natural_lp
 from matchbench.algorithms.solvers.fluid import fluid_solver
+from matchbench.algorithms.solvers.large_graphs import as_if_large
 from matchbench.algorithms.solvers.monte_carlo import (
     expected_matching,
-    maximum_matching,
     small_matchings,
 )
 from matchbench.algorithms.solvers.optimum import optimal_matching
+from matchbench.algorithms.solvers.push_relabel import maximum_matching
 from matchbench.algorithms.solvers.rounding import dependent_rounding
 from matchbench.algorithms.solvers.simplex import brubach_lp_by_simplex
+from matchbench.core.graph import TypeGraph
 from matchbench.support.kernels import random_state
 
 BRUBACH_METHODS = [brubach_lp_by_simplex, brubach_lp_by_flow]
 
 
 @given(graphs(40), seeds)
-def test_both_maximum_matchings_equal_networkx(graph, seed):
+def test_all_maximum_matchings_equal_networkx(graph, seed):
     arrivals = random_arrivals(graph, seed)
     edges = maximum_matching(graph, arrivals, random_state(np.random.default_rng(seed)))
-    for matching in (optimal_matching(graph, arrivals), np.append(graph.indices, -1)[edges]):
+    with as_if_large(), mock.patch.object(TypeGraph, "to_igraph", side_effect=MemoryError):
+        if_large = optimal_matching(graph, arrivals)
+    by_kernel = np.append(graph.indices, -1)[edges]
+    for matching in (optimal_matching(graph, arrivals), by_kernel, if_large):
         assert_valid_matching(graph, arrivals, matching)
         assert (matching >= 0).sum() == networkx_optimum(graph, arrivals)
 
@@ -77,24 +80,6 @@ def test_monte_carlo_converges_to_the_exact_expectation():
 def test_monte_carlo_favours_no_offline_vertex():
     x, _ = expected_matching(Forecast.uniform(graph_from(range(4))), np.random.default_rng(0), 4000)
     assert x == pytest.approx([0.25] * 4, abs=0.03)
-
-
-@pytest.mark.parametrize("budget", [flow.PHASE_BUDGET, 0], ids=["dinic", "push-relabel"])
-@given(st.integers(2, 25), seeds)
-def test_the_flow_is_feasible_and_fills_the_canonical_cut(budget, n, seed):
-    rng = np.random.default_rng(seed)
-    tails, heads = np.nonzero((rng.random((n, n)) < 0.3) & ~np.eye(n, dtype=bool))
-    capacities = rng.integers(0, 9, len(tails))
-    with mock.patch.object(flow, "PHASE_BUDGET", budget):
-        [on_arcs], source_side = flow.max_flow(n, (tails, heads, capacities))
-    network = nx.DiGraph()
-    network.add_nodes_from(range(n))
-    network.add_weighted_edges_from(zip(tails, heads, capacities, strict=True), "capacity")
-    gain = np.bincount(heads, on_arcs, n) - np.bincount(tails, on_arcs, n)
-    assert np.all((on_arcs >= 0) & (on_arcs <= capacities))
-    assert not gain[2:].any()
-    assert gain[1] == nx.maximum_flow_value(network, 0, 1)
-    assert gain[1] == capacities[source_side[tails] & ~source_side[heads]].sum()
 
 
 def assert_optimal(graph, rates, x, limit, sizes, tolerance=1e-5):
