@@ -3,7 +3,7 @@
 Blocks of `sh`, `python` and `toml` are run, and blocks of `console` are not. A comment on the line
 before a block or a picture ties it to the examples:
 
-    <!-- output -->                    The block quotes what the latest example printed.
+    <!-- output -->                    The block quotes what the last command or code printed.
     <!-- output: notes, lines 1-3 -->  It quotes only a part. `notes` is the standard error, and
                                        `paragraph 2` or `paragraphs 1-2` counts by blank lines.
     <!-- picture: report/*.svg -->     The picture is the one file of this name that they wrote.
@@ -107,14 +107,14 @@ def with_fresh_output(page, printed):
             latest[:] = [printed[each] for each in examples(block)] or latest
             return block[0]
         opening = block.string[block.start() : block.start("code")]
-        return f"{opening}{_quoted(latest, block['detail'])}\n```\n"
+        return f"{opening}{_quoted(latest[-1], block['detail'])}\n```\n"
 
     return BLOCK.sub(fresh, page.read_text())
 
 
 def _quoted(printed, detail):
     parts = detail.split(", ") if detail else []
-    text = "".join(each.notes if "notes" in parts else each.out for each in printed).strip("\n")
+    text = (printed.notes if "notes" in parts else printed.out).strip("\n")
     for unit, first, last in re.findall(r"(paragraph|line)s? (\d+)(?:-(\d+))?", detail or ""):
         between = "\n\n" if unit == "paragraph" else "\n"
         text = between.join(text.split(between)[int(first) - 1 : int(last or first)])

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from helpers import ROOT
@@ -21,6 +22,7 @@ from manual_pages import (
 )
 
 import matchbench
+from matchbench.runs.paper import demo
 
 PAGES = [README, ROOT / "CHANGELOG.md", *sorted(DOCS.rglob("*.md"))]
 
@@ -78,7 +80,14 @@ def test_every_page_that_quotes_its_examples_is_run():
     assert quoting <= {README, *PAGES_THAT_RUN}
 
 
-def test_every_sql_recipe_finds_rows_after_the_demo(cli, short_demo):
+def test_every_sql_recipe_finds_rows_after_the_demo(cli, monkeypatch):
+    load = demo.load_experiment
+
+    def with_one_trial(path):
+        whole = load(path)
+        return replace(whole, sweeps=[replace(sweep, trials=1) for sweep in whole.sweeps])
+
+    monkeypatch.setattr(demo, "load_experiment", with_one_trial)
     assert "Foresight" in cli("demo").out
     recipes = [block["code"] for block in BLOCK.finditer((DOCS / "sql-recipes.md").read_text())]
     assert len(recipes) > 3
