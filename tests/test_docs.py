@@ -22,6 +22,7 @@ from manual_pages import (
 )
 
 import matchbench
+from matchbench.reports.text import terms
 from matchbench.runs.paper import demo
 
 PAGES = [README, ROOT / "CHANGELOG.md", *sorted(DOCS.rglob("*.md"))]
@@ -99,6 +100,12 @@ def test_every_column_of_the_views_is_documented():
     manual = (DOCS / "database.md").read_text()
     for view in ("results", "ratios"):
         assert [name for name in matchbench.sql(f"FROM {view}") if f"`{name}`" not in manual] == []
+
+
+def test_the_glossary_has_every_term_that_a_report_defines():
+    listed = " ".join(re.findall(r"^\| (.*?) \|", (DOCS / "glossary.md").read_text(), re.M))
+    wanted = [name for names in terms._TERMS for name in names.split(", ")]
+    assert [name for name in wanted if name.lower() not in listed.lower()] == []
 
 
 def test_links_lead_somewhere():
