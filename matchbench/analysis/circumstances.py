@@ -53,7 +53,8 @@ def circumstances_of(
     specification, details = facts["specification"], facts["details"] or {}
     kind, one_graph = kind_of(facts["arrival_model"]), facts["graphs"] == 1
     reading = specification.get("readings", {}).get(facts["arrival_model"], {})
-    windows = {sweep["arrivals"].get("window") for sweep in specification["sweeps"]} - {None}
+    # A run of format 1 did not keep its options for arrivals.
+    windows = {each.get("arrivals", {}).get("window") for each in specification["sweeps"]} - {None}
     is_replayed = kind in (BACKTEST, REPLAY)
     setting = forecast_and_dates(db, run_id, point) if is_replayed else {}
     starts = setting.get("first_start"), setting.get("last_start")

@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from matchbench.cli.layout import WIDEST_PROSE, Rounded, aligned, printable, screen_width, wrapped
-from matchbench.reports.text.columns import ranges, written
+from matchbench.reports.text.columns import written
 from matchbench.reports.text.wording import SAW_AHEAD, model_name
 from matchbench.support.table import Table, params_text
 
@@ -26,14 +26,14 @@ _SWEPT = {
 _HEADINGS = {
     "trials": "Trials",
     "ratio": "Ratio",
-    "interval": "95% interval",
+    "margin": "± (95%)",
     "published": "Published",
     "difference": "Difference",
     "value": "Earned",
     "fraction_matched": "Supply used",
-    "prepare_ms": "Plan (ms)",
-    "online_ms": "Match (ms)",
-    "total_ms": "Time (ms)",
+    "prepare_ms": "Plan ms",
+    "online_ms": "Match ms",
+    "total_ms": "Time ms",
     "share_served": "Served",
     "mean_wait": "Wait",
     "p95_wait": "95% wait",
@@ -91,7 +91,7 @@ def _title(row: dict[str, Any], params: dict[str, Any]) -> str:
 
 
 def _ranking_block(rows: _Rows) -> str:
-    keys = ["trials", "ratio", "interval"]
+    keys = ["trials", "ratio", "margin"]
     if any(row.get("published") for row in rows):
         keys += ["published", "difference"]
     elif service := _service_keys(rows):
@@ -104,19 +104,26 @@ def _ranking_block(rows: _Rows) -> str:
     table = Table(
         ["Algorithm", *map(_HEADINGS.__getitem__, keys)], list(zip(*columns, strict=True))
     )
-    room = screen_width(WIDEST_PROSE)
+    room = screen_width(WIDEST_PROSE) if "share_served" in keys else screen_width()
     return f"{_title(rows[0], rows[0]['params'])}\n{aligned(table, room)}{_bound_note(rows)}"
 
 
 def _column(key: str, rows: _Rows) -> list[str]:
-    if key == "interval":
-        cells = ranges(_column("ci_low", rows), _column("ci_high", rows))
+    if key == "margin":
+        cells = written(key, list(map(_margin, rows)))
     elif key == "total_ms":
         times = [row["prepare_ms"] + row["online_ms"] if row["trials"] else None for row in rows]
         cells = written(key, times)
     else:
         cells = written(key, [row.get(key) for row in rows])
     return list(map(Rounded, cells))
+
+
+def _margin(row: dict[str, Any]) -> float | None:
+    """Return the wider half of a ratio's interval, which may be cut short at 0 or 1."""
+    if row["ci_low"] is None or row["ratio"] is None:
+        return None
+    return float(max(row["ratio"] - row["ci_low"], row["ci_high"] - row["ratio"]))
 
 
 def _bound_note(rows: _Rows) -> str:

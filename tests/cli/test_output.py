@@ -29,12 +29,12 @@ def test_a_sweep_is_one_summary():
 
 def test_a_sweep_of_supply_shows_what_it_earns():
     text = printed("run ut -p n=4 -p horizon=40 -p capacity=1,2 -a greedy --trials 2 -j 1")
-    assert text.splitlines()[-3].split() == ["SimpleGreedy", "4.00", "8.00"]
+    assert text.splitlines()[-5].split() == ["SimpleGreedy", "4.000", "8.000"]
 
 
 def test_runs_outlive_the_name_of_their_graph():
     printed("generate ut -p n=4 --name a")
-    assert "match_ms" in printed("run a -a bahmanikapralov-g --trials 2 -j 1")
+    assert "Match ms" in printed("run a -a bahmanikapralov-g --trials 2 -j 1")
     printed("rename-graph a b")
     printed("delete-graph b")
     assert matchbench.list_graphs().empty

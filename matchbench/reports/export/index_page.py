@@ -55,7 +55,7 @@ def index_page(
     title, body = _opening(run, scope, [each for each in sections if each.findings])
     if len(sections) == 1:
         body += _section(sections[0], "h2")
-    else:
+    elif sections:
         body += _contents(sections)
         for at, section in enumerate(sections):
             body += [tag("h2", section.title, id=f"section-{at}"), *_section(section, "h3")]
@@ -115,7 +115,8 @@ def _section(section: Section, heading: str) -> Iterator[Html]:
     }
     if findings:
         opening = {
-            name: lines + (["See also each answer below."] if _differ(findings, name) else [])
+            name: lines
+            + (["Each answer below has more on this."] if _differ(findings, name) else [])
             for name, lines in shared.items()
         }
         yield tag(heading, "What was tested")

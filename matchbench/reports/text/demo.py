@@ -14,7 +14,7 @@ def demo_sentences(verdict: Verdict) -> list[str]:
     lines = [
         "What this table shows:",
         f"- {verdict.where} is a made-up market of {counted(facts.resources, words.resource)}, "
-        f"such as couriers. Each can serve one {words.request}, and only some kinds of them.",
+        f"such as couriers. Each can serve just one {words.request}, and is suited to only some.",
         f"- In each of {counted(len(verdict.scores.opt), 'trial')}, "
         f"{counted(facts.arrivals, words.request)} came one by one. An algorithm had to give each "
         f"to a {words.resource} at once, without knowing which would come next.",

@@ -51,6 +51,7 @@ def _arrivals_by_model(specification: _Keys, points: list[_Keys]) -> dict[str, _
     given = [
         (None if has_file else sweep["target"], sweep["arrivals"])
         for sweep in specification["sweeps"]
+        if "arrivals" in sweep  # a run of format 1 did not keep them
         if (has_file := {"log", "rates"} & set(sweep["arrivals"])) or sweep["target"] in named
     ]
     given = [each for at, each in enumerate(given) if each not in given[:at]]

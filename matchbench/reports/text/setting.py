@@ -81,13 +81,14 @@ def _supply(words: Vocabulary) -> str:
         if facts.resources_return:
             room += " at once"
     shifts = ", if all are on shift" if facts.is_scenario and facts.resources_return else ""
-    return f"{counted(facts.resources, words.resource)}, with {room} between them{shifts}."
+    together = "" if facts.resources == 1 else f" between them{shifts}"
+    return f"{counted(facts.resources, words.resource)}, with {room}{together}."
 
 
 def _totals(words: Vocabulary) -> Iterator[str]:
     """Add up a back-test's periods. Other trials are alike, so one of them stands for all."""
     verdict, facts = words.verdict, words.verdict.circumstances
-    count, span = 1, "In the replay" if verdict.one_sequence else "In a mean trial"
+    count, span = 1, "In the one sequence" if verdict.one_sequence else "In a mean trial"
     if facts.kind == BACKTEST:
         count, span = len(verdict.scores.opt), "In the whole replay"
     yield f"{span}, {counted(count * facts.arrivals, words.request)} came."

@@ -1,15 +1,18 @@
 """index.html, as someone who was not there reads it."""
 
 import base64
+import gzip
 import re
 from html import unescape
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from helpers import run
+from helpers import ROOT, run
 
 import matchbench
+from matchbench.reports.export import formats
 
 # Words that a newcomer cannot be expected to know. The page defines any that it uses.
 JARGON = (
@@ -101,3 +104,13 @@ def test_the_page_says_what_was_tested_and_explains_itself(make_run, facts, svg_
     used = [term for term in JARGON if re.search(rf"\b{re.escape(term)}s?(?!\w)", words, re.I)]
     assert len(used) > 10
     assert [term for term in used if term not in defined] == []
+
+
+def test_a_run_of_the_first_release_gets_a_verdict_and_a_page(svg_only, monkeypatch):
+    monkeypatch.setattr(formats, "svgs", lambda charts: ["<svg/>"] * len(charts))
+    packed = ROOT / "tests" / "fixtures" / "version-1.duckdb.gz"
+    Path("matchbench.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+    words = matchbench.choose(1, algorithms="ranking", progress=False).attrs["verdict"]
+    page = text_of(matchbench.report(1, algorithms="ranking")[-1].read_text())
+    assert words.splitlines()[0] in page
+    assert "An earlier version made this run" in page
