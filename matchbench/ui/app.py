@@ -3,7 +3,18 @@
 import streamlit as st
 
 from matchbench.ui import navigation
-from matchbench.ui.views import choose, compare, datasets, explore, home, paper, runs, sql, start
+from matchbench.ui.views import (
+    choose,
+    compare,
+    datasets,
+    explore,
+    home,
+    paper,
+    run,
+    runs,
+    sql,
+    start,
+)
 from matchbench.ui.widgets import messages
 
 _LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="#7463E0">
@@ -31,6 +42,7 @@ pages = {
     "start": st.Page(start.page, title="Start", url_path="start"),
     "choose": st.Page(choose.page, title="Choose", url_path="choose"),
     "runs": st.Page(runs.page, title="Runs", url_path="runs"),
+    "run": st.Page(run.page, title="Run", url_path="run", visibility="hidden"),
     "explore": st.Page(explore.page, title="Explore", url_path="explore"),
     "compare": st.Page(compare.page, title="Compare", url_path="compare"),
     "paper": st.Page(paper.page, title="Paper", url_path="paper"),

@@ -35,6 +35,10 @@ def show_decisions(verdict: Verdict) -> None:
         figures[f"Earned, in {words.value_name}"] = words.number(rows["value"].sum())
     for column, (name, figure) in zip(st.columns(4), figures.items(), strict=False):
         column.metric(widgets.plain(name), figure, border=True)
+    if verdict.circumstances.dropped:
+        st.caption(
+            widgets.plain(f"This leaves out {words.requests} of a kind that nobody may serve.")
+        )
     if timed:
         draw = partial(
             service_charts.timeline, timeline(Database(), *place, label, trial), verdict.where

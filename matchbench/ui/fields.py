@@ -301,7 +301,8 @@ class _AppFace(Form):
     """Rewords the keys of a scenario file as well as flags."""
 
     def words(self, message: str) -> str:
-        return _KEY.sub(self._key, super().words(message))
+        worded = _KEY.sub(self._key, super().words(message))
+        return worded.replace("Pass “", "Set “").replace("pass “", "set “")  # as one does a field
 
     def _key(self, found: re.Match[str]) -> str:
         key, colon = found[1], found[2] or ""

@@ -44,13 +44,13 @@ def show_runs(runs: Sequence[dict[str, Any]], download: str | None) -> None:
     tables.show_table(
         frame,
         download,
-        _SHOWN,
+        [column for column in _SHOWN if frame[column].notna().any()],
         key="run list",
         on_select=remember_click,
         selection_mode="single-cell",
     )
     if "clicked run" in st.session_state:
-        navigation.go("runs", run=st.session_state.pop("clicked run"))
+        navigation.go("run", id=st.session_state.pop("clicked run"))
 
 
 def _shortened(text: str) -> str:

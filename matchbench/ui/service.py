@@ -14,7 +14,10 @@ from matchbench.ui import tables, widgets
 
 
 def headings(words: Vocabulary) -> dict[str, str]:
-    return widgets.own_headings(words.request, words.resource, words.value_name, words.cost_name)
+    own = widgets.own_headings(words.request, words.resource, words.value_name, words.cost_name)
+    return own | (
+        {"ratio": "Share of a bound"} if words.verdict.point["opt_kind"] == "bound" else {}
+    )
 
 
 def show_measures(words: Vocabulary) -> None:

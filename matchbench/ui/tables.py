@@ -26,7 +26,9 @@ HEADINGS = {
     "trials": Heading("Trials", _WHOLE),
     "unfinished": Heading("Failures", _WHOLE, "Trials in which an algorithm gave no result."),
     "ratio": Heading(
-        "Share of the best", _RATIO, "What it got, divided by the most that hindsight allows."
+        "Share of the best",
+        _RATIO,
+        "What it got, divided by the most that hindsight allows, or by an upper bound on that.",
     ),
     "ci_low": Heading("95% from", _RATIO, _INTERVAL),
     "ci_high": Heading("95% to", _RATIO, _INTERVAL),

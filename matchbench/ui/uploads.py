@@ -26,6 +26,7 @@ from matchbench.ingest.roles.column_roles import Role
 from matchbench.ingest.statements.loose_labels import known_labels
 from matchbench.ingest.statements.only_if import NEGATED
 from matchbench.ingest.tables.reader import open_table
+from matchbench.reports.text.nouns import nouns_for
 from matchbench.store.database import Database
 from matchbench.support.declared_options import Declared, declared
 from matchbench.support.errors import MatchbenchError
@@ -45,7 +46,7 @@ _ROLES: dict[str, str] = {
 }
 _SHOWN_APART = {
     *("columns", "value", "capacity", "budget", "supply", "cost", "worth", "repeats", "only_if"),
-    *("log_columns", "log_count", "rates_columns"),
+    *("transpose", "log_columns", "log_count", "rates_columns"),
 }
 _SET_BY_THE_SERVER = {"max_vertices", "max_edges", "max_bytes", "dry_run"}
 
@@ -83,7 +84,8 @@ def describe_graph(file: Any, supply: Any, key: str) -> DescribedGraph | None:
     rows, roles, account = st.container(), st.container(), st.container()
     fold = st.expander("Costs, filters and how the file is read")
     rare_roles = fold.columns(4)
-    given = _other_options(fold, declared(ReadOptions), inputs)
+    offered = [o for o in declared(ReadOptions) if supply or not o.name.startswith("supply_")]
+    given = _other_options(fold, offered, inputs)
     head = widgets.remembered(
         f"{key} head", (file.file_id, given), lambda: _graph_head(file, ReadOptions(**given))
     )
@@ -98,10 +100,12 @@ def describe_graph(file: Any, supply: Any, key: str) -> DescribedGraph | None:
             roles.warning("Fill in both “What arrives” and “Assigned to”, or neither.")
         flags = [NONE, *columns, *(NEGATED + column for column in columns)]
         given["only_if"] = inputs.one(rare_roles[3], "only_if", flags, _DETECT)
+    given["transpose"] = inputs.tick(roles, "transpose")
+    supplied = "From your table" if supply else None
     amounts = {
         "value": (places[2 if columns else 0], "All count the same"),
-        "capacity": (places[3 if columns else 1], "1"),
-        "budget": (places[4 if columns else 2], "None"),
+        "capacity": (places[3 if columns else 1], supplied or "1"),
+        "budget": (places[4 if columns else 2], supplied or "None"),
         "cost": (rare_roles[0], "None"),
         "worth": (rare_roles[1], "None"),
     }
@@ -118,7 +122,7 @@ def describe_graph(file: Any, supply: Any, key: str) -> DescribedGraph | None:
     if isinstance(reading, MatchbenchError):
         _show(rows, account, head, reading)
         return None
-    _show(rows, account, head, ([_sizes(reading), *reading.notes], reading.columns))
+    _show(rows, account, head, ([*_summary(reading), *reading.notes], reading.columns))
     return DescribedGraph(file, supply, ReadOptions(**given), reading)
 
 
@@ -211,16 +215,19 @@ def _head(
         return pd.DataFrame({c.handle: c.sample[:ROWS_SHOWN] for c in table.columns})
 
 
-def _sizes(reading: Reading) -> str:
-    graph = reading.graph
-    return f"Read as {reading.format}: {sizes(graph.n_online, graph.n_offline, graph.n_edges)}."
+def _summary(reading: Reading) -> list[str]:
+    graph, resource = reading.graph, nouns_for(reading.headings).resource
+    found = [f"There are {sizes(graph.n_online, graph.n_offline, graph.n_edges, resource)}."]
+    if not reading.columns:
+        found.append(f"The file was read as {reading.format}.")
+    if graph.capacities is None and graph.budgets is None:
+        found.append(f"Each {resource} takes one request. To allow more, fill in “Capacity”.")
+    return found
 
 
-def sizes(online: int, offline: int, edges: int) -> str:
-    return (
-        f"{counted(online, 'kind')} of request, {offline:,} to assign them to, and "
-        f"{counted(edges, 'allowed pair')}"
-    )
+def sizes(online: int, offline: int, edges: int, resource: str = "resource") -> str:
+    kinds = f"{counted(online, 'kind')} of request"
+    return f"{kinds}, {counted(offline, resource)} and {counted(edges, 'allowed pair')}"
 
 
 def _show(

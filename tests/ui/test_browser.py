@@ -186,6 +186,7 @@ def test_from_an_empty_database_to_the_decisions_with_names_that_stay_text(app):
     app.go_to("Runs")
     app.page.get_by_test_id("stDataFrame").click(position={"x": 200, "y": 52})
     app.wait_for("Run 1")
+    app.go_to("Runs")
 
 
 def test_the_demo_is_drawn_on_every_page_and_the_selection_lives_in_the_url(app, cli, short_demo):

@@ -85,11 +85,11 @@ def test_a_market_is_stepped_through_and_a_renamed_run_stays_in_view(tab):
     assert "Fraction of supply used" in charts()
     tab.open("graphs", seen="2")
     assert "2 of 2 matched, for a value of 0.5" in charts()
-    tab.open("runs", run="1")
+    tab.open("run", id="1")
     for name in "first", "again":
         assert tab.fill({"New name": name}, "Save the name").said("header") == f"Run 1: {name}"
     assert tab.open("choose", judged="1: first").field("Run").value == "1: again"
-    tab.open("runs", run="1").click("Delete for good")
+    tab.open("run", id="1").click("Delete for good")
     assert list(tab.table("winner")["run_id"]) == [2]
 
 

@@ -8,7 +8,7 @@ from helpers import write
 
 import matchbench
 
-PRIVATE_WORDS = re.compile(r"offline|vertex|vertices|cheapest|--\w|requests\.\w|pairs\.\w")
+PRIVATE_WORDS = re.compile(r"offline|vertex|vertices|cheapest|\bperiod|--\w|requests\.\w|pairs\.\w")
 
 
 def test_the_example_reaches_an_answer_and_its_decisions(tab):
@@ -43,7 +43,7 @@ def test_pairs_and_a_log_reach_an_answer_and_never_replace_stored_data(tab):
             "Log of past requests": ("log.csv", " / ".join(["timestamp,request", *rows])),
         }
     )
-    assert "2 kinds of request, 2 to assign them to, and 3 allowed pairs" in tab.said("info")
+    assert "2 kinds of request, 2 couriers and 3 allowed pairs" in tab.said("info")
     assert "10 rows" in tab.said("info")
     tab.click("Find the best rule")
     [chosen] = matchbench.choose(1, doubt=False).query("recommended").itertuples()

@@ -49,10 +49,11 @@ def test_fields_settle_a_graphs_columns_and_every_option_is_offered(graph):
         "customer (what arrives)",
         "product (assigned to)",
     ]
+    tab.upload({FIELDS["supply"].label: ("stock.csv", "product,capacity / x,2 / y,1")})
     names = {each.name for each in declared(ReadOptions)}
     assert_offers(tab, names - {"max_vertices", "max_edges", "max_bytes", "dry_run"})
     assert "mine: added" in tab.click("Store it").said("success")
-    assert matchbench.load_graph("mine").offline_labels == ("x", "y")
+    assert matchbench.load_graph("mine").total_supply == 3
 
 
 def test_fields_name_values_and_budgets(graph):
@@ -105,7 +106,7 @@ def test_a_condition_a_cost_and_swapped_sides(graph):
         {"Worth before the cost": None, "Cost": None, "Earnings": "km", "Repeated pairs": "mean"}
     )
     assert headings(tab) == ["cab (assigned to)", "zone (what arrives)", "km (earnings)"]
-    assert "2 kinds of request, 2 to assign them to, and 3 allowed pairs" in tab.said("info")
+    assert "2 kinds of request, 2 cabs and 3 allowed pairs" in tab.said("info")
 
 
 def test_a_logs_condition_and_clock(arrivals):

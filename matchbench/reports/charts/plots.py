@@ -164,7 +164,11 @@ def quality_against_time(point: Results, time: str, title: str, theme: Theme) ->
     y = _share(alt.Y, rows, "ratio", "ceiling").axis(tickCount=6)
     front = data(best, "name", "time", "value", "dy").encode(x=x, y=y)
     points = data(rows, "name", "time", "value").encode(x=x, y=y)
-    notes = ["Line: the online Pareto front.", *_ceiling_note(rows), *_not_compiled(rows)]
+    notes = [
+        "Line: the Pareto front, where no usable rule is both better and quicker.",
+        *_ceiling_note(rows),
+        *_not_compiled(rows),
+    ]
     notes += left_out(point.frame, rows)
     layers = [
         *_ceiling(rows, theme, y=y.field("ceiling")),
@@ -198,7 +202,9 @@ def _ceiling(rows: pd.DataFrame, theme: Theme, **position: Any) -> list[Chart]:
 
 def _ceiling_note(rows: pd.DataFrame) -> list[str]:
     is_known = "ceiling" in rows and rows["ceiling"].notna().any()
-    return ["Dotted: the ceiling that no online policy can exceed."] if is_known else []
+    return (
+        ["Dotted: the ceiling, which no rule can exceed without seeing ahead."] if is_known else []
+    )
 
 
 def _lifts(names: list[str], across: list[float], down: list[float], theme: Theme) -> list[float]:

@@ -50,10 +50,9 @@ def timeline(found: Timeline, title: str, theme: Theme) -> Chart:
     ]
     notes = ["Each bar is a job." + (" Grey is time on shift." if len(shifts) else "")]
     notes += [f"Only {' and '.join(found.left_out)} are shown."] if found.left_out else []
-    chart = finished(alt.layer(*layers), "", theme, 1.4 * theme.font * (len(names) + 1))
-    heading = f"{title}: {found.algorithm}" if theme.titled else ""
-    return chart.properties(
-        title=alt.Title(heading, subtitle=" ".join(notes), anchor="start", limit=theme.width - 10)
+    height = 1.4 * theme.font * (len(names) + 1)
+    return finished(
+        alt.layer(*layers), f"{title}: {found.algorithm}", theme, height, [" ".join(notes)]
     )
 
 

@@ -66,7 +66,7 @@ def page() -> None:
     run_id = verdict.point["run_id"]
     st.caption(widgets.plain(f"Judged on run {run_id}.{left_out}"))
     navigation.link(
-        "runs", "What this assumes, and the full answer", "info", run=run_id, at=verdict.where
+        "run", "What this assumes, and the full answer", "info", id=run_id, at=verdict.where
     )
     widgets.section(
         "Two algorithms on the same requests",
