@@ -86,13 +86,14 @@ def test_a_class_explains_its_attributes(owner):
 
 @pytest.fixture
 def quick(monkeypatch, svg_only):
-    """Keep the database in memory, play in this process, and reproduce one cell of a table."""
+    """Use a database in memory and no workers, render no picture, and reproduce only one cell."""
 
     def shortened(path):
         whole = load_experiment(path)
         return replace(whole, sweeps=[replace(whole.sweeps[0], algorithms="greedy")])
 
     monkeypatch.setattr("matchbench.runs.paper.reproduce.load_experiment", shortened)
+    monkeypatch.setattr("vl_convert.vegalite_to_svg", lambda *_, **__: "<svg></svg>")
     monkeypatch.setenv("MATCHBENCH_DB", ":memory:")
     with one_core():
         yield
@@ -139,8 +140,9 @@ def test_the_columns_that_no_example_gets_are_explained_too(quick):
     log = write("log.csv", "type,time\n0,2026-03-01 09:00\n0,2026-03-01 10:00\n")
     matchbench.run(graph, algorithms="greedy", log=log, trials=1, name="logged")
     preview = matchbench.preview_scenario(desk)
-    env = matchbench.env("ut", params={"n": 1, "load": 1})
+    env = matchbench.env(desk, train=0)
     env.reset()
+    env.step(0)
     env.step(0)
     for function, columns in [
         (matchbench.run, matchbench.run("ut", algorithms="greedy", dry_run=True)),
