@@ -49,7 +49,9 @@ def _how_sure(words: Vocabulary, chosen: str, has_warning: bool) -> Figure:
         value, why = "No rival", f"{chosen} is the only rule of this run that could be used."
     elif verdict.confidence == SURE:
         margin = words.amount(words.total(NEGLIGIBLE))
-        value = "Sure"
+        # Beside a gain that is not sure, "Sure" would be read as a claim about that gain.
+        is_shown = chosen == verdict.baseline or verdict.gain(chosen).low > 0
+        value = "Sure" if is_shown else "Near the best"
         why = f"Allowing for chance, no rule here beats {chosen} by over {margin}."
     elif verdict.confidence == LIKELY and verdict.strongest_rival:
         rival, most = verdict.strongest_rival

@@ -105,11 +105,11 @@ def _left_out(words: Vocabulary, source: Provenance) -> Iterator[str]:
         yield f"No {words.resource} may serve {kinds} of {words.request}."
     facts = words.verdict.circumstances
     if facts.kind == REPLAY and facts.forecast:
-        yield f"The earlier {words.requests} were only used to learn a forecast."
+        yield f"The earlier {words.requests} were set aside for learning, and not replayed."
     if facts.kind != BACKTEST:
         return
     if (count := source.learned_periods) > 0:
         first = f"{words.trial} was" if count == 1 else f"{count:,} {plural(words.trial)} were"
-        yield f"The first {first} only used to learn a forecast."
+        yield f"The first {first} set aside for learning, and not replayed."
     if (unplayed := source.periods - len(words.verdict.scores.opt)) > 0:
         yield f"The run left {counted(unplayed, f'further {words.trial}')} unplayed."

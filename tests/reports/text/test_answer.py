@@ -75,6 +75,13 @@ def test_a_gain_that_is_not_sure_never_looks_it():
     assert not answer.is_settled
 
 
+def test_a_choice_that_can_lose_little_is_not_called_sure_unless_its_gain_is():
+    verdict = verdict_on({"SoftPrices": [69, 73] * 6, "ValueGreedy": [70] * 12})
+    assert verdict.confidence == "sure"
+    gain, how_sure = (figure.value for figure in answer_of(verdict).figures[2:])
+    assert (gain.endswith("(not sure)"), how_sure) == (True, "Near the best")
+
+
 @pytest.mark.parametrize("got", [SURE, UNSURE, SWAMPED])
 def test_four_sentences_hold_every_warning_or_count_those_that_follow(got):
     loss = Sensitivity(lower=Search(0.9, 0.8, Attempt(0.5, -0.15, False, True)))
