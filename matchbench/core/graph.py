@@ -579,7 +579,7 @@ def _in_edge_order(
         at = clashes[0]
         ends = graph.online_labels[rows[at]], graph.offline_labels[columns[at]]
         raise MatchbenchError(
-            f"The edge from {ends[0]!r} to {ends[1]!r} is given with the values "
+            f"The pair of {ends[0]!r} and {ends[1]!r} is given with the values "
             f"{given[at]:.15g} and {values[edge[at]]:.15g}. Keep one of them."
         )
     return values

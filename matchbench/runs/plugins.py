@@ -19,7 +19,7 @@ from matchbench.algorithms.protocol import Algorithm
 from matchbench.ingest.families.model import Family, Parameter
 from matchbench.runs.arrivals.models import IID_PARAMETERS
 from matchbench.runs.plugin_imports import ModuleCode, modules_beside, serve
-from matchbench.support.errors import MatchbenchError
+from matchbench.support.errors import MatchbenchError, as_typed
 
 
 def algorithm(
@@ -185,7 +185,8 @@ def _from_file(name: Any, plugins: Plugins) -> list[Algorithm | Family]:
     except Exception as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
         line = f", line {frames[-1].lineno}" if frames else ""
-        raise MatchbenchError(f"{path}{line}: {type(error).__name__}: {error}") from None
+        problem = as_typed(f"{path}{line}: {type(error).__name__}: {error}")
+        raise MatchbenchError(problem) from None
     found = [value for value in vars(module).values() if isinstance(value, Algorithm | Family)]
     if not found:
         raise MatchbenchError(

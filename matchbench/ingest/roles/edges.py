@@ -74,12 +74,10 @@ def _sides(table: InputTable, taken: Collection[Column], notes: list[str]) -> li
     rest = [column for column in columns if not evidence.is_row_name(column)]
     labels = [c for c in rest if evidence.may_hold_labels(c) or _SHIFTS & {*words(c)[-1:]}]
     leading = [c for c in rest if not evidence.is_measure(c) or _CALENDAR & {*words(c)}][:2]
-    if (
-        len(dates := [column for column in leading if column not in labels])
-        == len(leading) - 1
-        == 1
-    ):
-        labels = [*leading, *labels[1:]] if _is_side(dates[0], *labels[:2]) else labels
+    dates = [column for column in leading if column not in labels]
+    rivals = sorted(labels[1:], key=lambda c: (c.is_key, not is_headed_as_kind(c)))  # best first
+    if len(dates) == len(leading) - 1 == 1 and _is_side(dates[0], labels[0], *rivals[:1]):
+        labels = [*leading, *labels[1:]]
     if len(labels) >= 2:
         return _numbered_targets(labels) or _two_of(_without_twins(labels), notes)
     # Row names may be a side after all, and a few ids may look like truth values or amounts.

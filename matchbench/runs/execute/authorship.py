@@ -19,7 +19,7 @@ from matchbench.store.database import Database
 from matchbench.store.records import Point
 from matchbench.support.errors import MatchbenchError
 
-PASS_YOUR_CODE = "The run used your own code: pass it with --plugin or `plugins=`."
+PASS_YOUR_CODE = "The run used your own code: pass it with --plugin."
 _TRIALS_TO_REPLAY = 5
 
 # The first two releases did not record whose a name was. These were built into the first, which
@@ -93,7 +93,7 @@ def check_by_replay(
             if name not in given[kind]:
                 raise MatchbenchError(
                     f"The built-in {kind} {name} does not give the results that run {run_id} "
-                    "holds. If the run used your own code, pass it with --plugin or `plugins=`. "
+                    "holds. If the run used your own code, pass it with --plugin. "
                     "Otherwise use the release that began the run, or start a new one."
                 )
             # Changed code of the user's is allowed, unless the rows are plainly the built-in's.

@@ -39,7 +39,8 @@ class RebuiltTrial:
     def matching(self, label: str) -> Ints:
         """Find the offline vertex that each arrival gets from OPT or one of the algorithms."""
         if label == OPT:
-            return optimal_matching(self.forecast.graph, self.arrivals)
+            own_simplex = self.forecast.conventions.own_simplex
+            return optimal_matching(self.forecast.graph, self.arrivals, own_simplex)
         variant = next(variant for variant in self.setting.variants if variant.label == label)
         plan = variant.prepare_or_refuse(
             self.forecast, self.setting.preparation(variant, self.trial)

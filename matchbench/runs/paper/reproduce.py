@@ -18,6 +18,7 @@ from matchbench.runs.paper.real_graphs import REAL_GRAPHS, download_advice, down
 from matchbench.store import graphs, queries
 from matchbench.store.database import Database
 from matchbench.support.errors import MatchbenchError, unknown
+from matchbench.support.faces import for_shell
 from matchbench.support.table import Table
 
 log = logging.getLogger("matchbench")
@@ -74,7 +75,8 @@ def _experiments(
     if part not in (*PARTS, LATER, "all"):
         raise unknown("experiment", part, [*PARTS, LATER, "all"])
     if data is not None and not data.is_dir():
-        raise MatchbenchError(f"--data {data} is not a folder. {_advice(list(REAL_GRAPHS))}")
+        advice = _advice(list(REAL_GRAPHS))
+        raise MatchbenchError(f"--data {for_shell(str(data))} is not a folder. {advice}")
     ready = []
     for name in PARTS if part == "all" else [part]:
         experiment = load_experiment(_FOLDER / f"{name}.toml")

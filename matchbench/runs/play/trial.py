@@ -76,7 +76,8 @@ class Player:
 
         def solve() -> None:
             began = time.perf_counter()
-            optima.append((optimum(graph, arrivals), ms_since(began)))
+            best = optimum(graph, arrivals, forecast.conventions.own_simplex)
+            optima.append((best, ms_since(began)))
 
         own = [each for each in forms.values() if not each[0].algorithm.compiled]
         tasks: list[Callable[[], None]] = [

@@ -14,6 +14,7 @@ from matchbench.algorithms.clock.timetable import Timetable
 from matchbench.algorithms.protocol import Forecast, Skip
 from matchbench.algorithms.scoring import score
 from matchbench.algorithms.size import LONG
+from matchbench.algorithms.solvers.large_graphs import as_if_large, is_large
 from matchbench.algorithms.solvers.optimum import optimum
 from matchbench.algorithms.supply import UNMATCHED, full_supply
 from matchbench.core.graph import FREE_DISPOSAL, TypeGraph
@@ -56,13 +57,15 @@ class _Kind(NamedTuple):
     unit_capacities: bool
     rate: float  # of a tiny forecast that is as rare, or as long
     has_clock: bool
+    is_large: bool
 
 
 def _kind(like: Forecast) -> _Kind:
     graph, horizon = like.graph, like.horizon
     rare, long = 1.5 * horizon <= np.count_nonzero(like.rates), horizon > LONG * graph.n_online
     rate = 1 / 3 if rare else LONG + 1 if long else 1
-    return _Kind(graph.objective, graph.capacities is None, rate, like.timetable is not None)
+    has_clock, large = like.timetable is not None, is_large(graph)
+    return _Kind(graph.objective, graph.capacities is None, rate, has_clock, large)
 
 
 def _choices(variant: Variant) -> tuple[tuple[str, str], ...]:
@@ -96,9 +99,10 @@ def warm_up(variant: Variant, like: Forecast) -> None:
     if kind.has_clock:
         times = np.linspace(0, 0.9, len(arrivals))
         timetable = Timetable(learn_rhythm(times, arrivals, 3, np.zeros(1), np.ones(1)), 0.0, 1.0)
-    with suppress(Skip):
-        plan = quick.prepare(Forecast(tiny, np.full(3, float(rate)), timetable=timetable), rng)
-        replace(quick, greedy=True).start(plan, full_supply(tiny), rng, times)(arrivals)
-    optimum(tiny, arrivals)
+    with as_if_large() if kind.is_large else nullcontext():
+        with suppress(Skip):
+            plan = quick.prepare(Forecast(tiny, np.full(3, float(rate)), timetable=timetable), rng)
+            replace(quick, greedy=True).start(plan, full_supply(tiny), rng, times)(arrivals)
+        optimum(tiny, arrivals)
     score(tiny, arrivals, np.full_like(arrivals, UNMATCHED))
     _warm.add(_key(variant, kind))

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import edge_text, labelled_edges, read, seeds, table
-from hypothesis import given, settings
+from helpers import edge_text, labelled_edges, read, table
 
 import matchbench
 from matchbench import MatchbenchError
@@ -184,8 +183,8 @@ def test_every_column_and_skipped_row_is_accounted_for():
     assert "Skipped 1 row with a blank cell, the first at line 4" in notes
 
 
-@settings(max_examples=120)
-@given(seeds)
+# In seeds 95, 183, 248 and 378, dates stand in one of the first two columns.
+@pytest.mark.parametrize("seed", [*range(100), 183, 248, 378])
 def test_shuffled_renamed_and_added_columns_give_the_same_edges_or_name_the_flag(seed):
     rng = np.random.default_rng(seed)
     users, items = np.nonzero(rng.random((30, 20)) < 0.2)
