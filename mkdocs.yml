@@ -77,6 +77,8 @@ nav:
       - choosing.md
       - experiments.md
       - extending.md
+      - your-dispatcher.md
+      - live-requests.md
       - learning.md
       - reports.md
       - sql-recipes.md
@@ -102,6 +104,7 @@ nav:
       - algorithms.md
       - values.md
       - dispatchers.md
+      - time-prices.md
       - arrivals.md
       - forecasts.md
       - ceilings.md

@@ -32,8 +32,8 @@ NOTEBOOK_PAGE = DOCS / "new-algorithm.md"
 PAGES_THAT_RUN = [
     DOCS / f"{name}.md"
     for name in (
-        "two-tables bids-and-budgets new-algorithm your-traffic dispatchers extending python "
-        "experiments ceilings worst-cases learning"
+        "two-tables bids-and-budgets new-algorithm your-traffic extending python "
+        "your-dispatcher live-requests experiments ceilings worst-cases learning"
     ).split()
 ]
 BLOCK = re.compile(

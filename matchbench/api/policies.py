@@ -95,7 +95,7 @@ def dispatcher(
 ) -> Any:
     """Make a dispatcher for scenarios out of your own function. Use it as a decorator.
 
-    Pass the result to `run`, `choose` or `policy` as an algorithm. See docs/dispatchers.md.
+    Pass the result to `run`, `choose` or `policy` as an algorithm. See docs/your-dispatcher.md.
 
     Args:
         choose: A function `choose(offers)` or `choose(offers, context)`. It gets a list with an

@@ -45,7 +45,7 @@ class TimedPolicy:
     out of turn.
 
     Threads may share it. It can be pickled at any moment, and the copy goes on from there. See
-    docs/dispatchers.md.
+    docs/live-requests.md.
 
     Examples:
         A desk has one agent, and callers wait for up to five minutes:
