@@ -24,9 +24,10 @@ from matchbench.support.arrays import Floats, Ints
 
 _STEPS_AT_AN_END = np.array([0.125, 0.125, 0.25, 0.5, 1.0, 2.0])  # of a trial, in mean jobs
 _LEAST_PAIRS, _PAIRS_A_RESOURCE = 1000, 30  # that are sampled where requests are unique
-_MOST_WORK = 2e7  # pairs and states gone through, beyond which hours are taken together
+_MOST_WORK = 2e7  # pairs and states gone through, beyond which slots are made longer
 _LOOKS = 30  # at the roster or the clock, for each slot
-_SLOTS_A_PERIOD, _ENDLESS = 48, 1e4  # without returns; a job then takes so many periods
+_SLOTS_A_PERIOD = 8, 48  # the least and the most, where no resource returns
+_ENDLESS = 1e4  # the length in periods of a job that never ends
 
 
 def price_list(forecast: Forecast) -> PriceList:
@@ -70,12 +71,7 @@ def _for_a_rhythm(forecast: Forecast, sample: Sample) -> PriceList:
     peak = rates.max(axis=0) * volumes[-1]
     chains = _chains(forecast, requests, peak, means, patience)
     on_shift = _on_shift(sample)
-    work = (
-        (len(requests.value) * chains.n_bands + len(chains.band))
-        * SLOTS
-        * len(volumes)
-        * LEAST_SWEEPS
-    )
+    work = _work(requests, chains, SLOTS * len(volumes))
     hours = next((each for each in (1, 2, 3, 4) if work / each <= _MOST_WORK), 6)
     is_one_day = all(np.array_equal(x[:HOURS], x[HOURS:]) for x in (rates, on_shift))
     parts = [slice(HOURS)] if is_one_day else [slice(HOURS), slice(HOURS, SLOTS)]
@@ -98,18 +94,21 @@ def price_list_without_returns(forecast: Forecast) -> PriceList | None:
     if forecast.period is None or forecast.history is None:
         return None
     (start, end), sample, rhythm = forecast.period, forecast.sample, forecast.rhythm
+    if (on_shift := _on_shift(sample)).min(axis=0).max() < 1:
+        return None  # time after a shift costs nothing, so no job would have a price
     n, endless = len(forecast.resources), _ENDLESS * (end - start)
     requests, hourly = _kinds(sample, np.ones(len(sample.value)), _types(sample), rhythm.rates())
+    volumes = VOLUMES if rhythm.variance else (1.0,)
+    peak = volumes[-1] * hourly.max(axis=0) / _ENDLESS
+    chains = _chains(forecast, requests, peak, np.full(n, endless), 0.0)
+    n_slots = np.clip(_MOST_WORK // _work(requests, chains, len(volumes)), *_SLOTS_A_PERIOD)
     # Prices change fastest near the end, so the slots shorten towards it.
-    edges = end - (end - start) * np.linspace(1, 0, _SLOTS_A_PERIOD + 1) ** 1.5
+    edges = end - (end - start) * np.linspace(1, 0, int(n_slots) + 1) ** 1.5
     looks = np.linspace(edges[:-1], edges[1:], 2 * _LOOKS + 1)[1::2]
     looks = slot_of((looks // HOUR).astype(np.int64))
     shares = (looks[:, :, None] == np.arange(SLOTS)).mean(axis=0)
-    seconds, rates, on_shift = np.diff(edges), shares @ hourly, shares @ _on_shift(sample)
-    volumes = VOLUMES if rhythm.variance else (1.0,)
-    mean_rates = volumes[-1] * seconds @ rates / endless
-    chains = _chains(forecast, requests, mean_rates, np.full(n, endless), 0.0)
-    periods = [Slots(seconds, volume * rates, on_shift.round(9), False) for volume in volumes]
+    rates, on_shift = shares @ hourly, (shares @ on_shift).round(9)
+    periods = [Slots(np.diff(edges), volume * rates, on_shift, False) for volume in volumes]
     solver = solve_jointly if is_worth_solving(requests, chains, periods) else solve
     table = np.stack([solver(requests, chains, slots) for slots in periods])
     table = np.concatenate([table, np.zeros_like(table[:, :1])], axis=1)  # for after the end
@@ -117,6 +116,11 @@ def price_list_without_returns(forecast: Forecast) -> PriceList | None:
     known = chains, requests, np.zeros((0, 0)), durations, 0.0, np.append(edges[1:], np.inf)
     totals = hourly.sum(axis=1) if rhythm.variance else np.zeros(0)
     return PriceList(table, *known, totals, rhythm.variance, rhythm.bunching)
+
+
+def _work(requests: Requests, chains: Chains, n_slots: int) -> int:
+    """Count the pairs and states that `solve` goes through for so many slots."""
+    return max(len(requests.value) * chains.n_bands + len(chains.band), 1) * n_slots * LEAST_SWEEPS
 
 
 def _types(sample: Sample) -> Ints:
