@@ -7,29 +7,23 @@ trail moves up or down by that digit on a fair coin. The guarantees are theirs: 
 its expectation, and every vertex ends at the floor or the ceiling of its sum.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Floats, Ints, Longs
-from matchbench.support.kernels import RandomState, kernel, random_state, uint32, uniform
+from matchbench.support.kernels import (
+    RandomState,
+    int64,
+    kernel,
+    prefetch,
+    random_state,
+    uint32,
+    uniform,
+)
 
 _DIGITS = 36
-
-
-class _Trails(NamedTuple):
-    """The edges that have a digit set, numbered anew so that walking along them stays in the cache.
-
-    An edge that ends its trail is its own next edge there.
-    """
-
-    edge: Ints
-    beside: NDArray[np.int8]  # the step to the next edge at the online end: -1, 0 or 1
-    across: Ints  # the next edge at the offline end
-    sign: NDArray[np.int8]  # 1 if the edge moves up, -1 if down, and 0 until that is known
+_WALKS = 16  # at once, since on a large graph each waits for memory at every step
 
 
 def dependent_rounding(graph: TypeGraph, values: Floats, rng: Generator) -> Longs:
@@ -38,45 +32,101 @@ def dependent_rounding(graph: TypeGraph, values: Floats, rng: Generator) -> Long
     fractional = np.flatnonzero(fixed & ((1 << _DIGITS) - 1))
     online, offline = (ends[fractional] for ends in graph.edges())
     digits, state = fixed[fractional], random_state(rng)
-    kinds = np.int32, np.int8, np.int32, np.int8
-    trails = _Trails(*(np.empty(len(digits) + 1, kind) for kind in kinds))  # type: ignore[arg-type]
-    unpaired = np.empty(graph.n_offline, dtype=np.int32)
-    _round(online, offline, digits, trails, unpaired, state)
+    odd, links, like = np.empty((3, len(digits) + 1), dtype=np.int32)
+    unpaired, steps = np.empty(graph.n_offline, np.int32), np.empty((2 * _WALKS, 3), np.int64)
+    for digit in range(_DIGITS):
+        unpaired.fill(-1)
+        count = _link(online, offline, digits, digit, unpaired, odd, links)
+        n_stretches = _walk(links[:count], like, steps)
+        _shift(digits, 1 << digit, odd, links[:count], like[:n_stretches], state)
     fixed[fractional] = digits
     return fixed >> _DIGITS
 
 
 @kernel
-def _round(
-    online: Ints, offline: Ints, fixed: Longs, trails: _Trails, unpaired: Ints, state: RandomState
-) -> None:
-    """Clear every digit after the point. The edges are in order of their online ends."""
-    edge, beside, across, sign = trails
-    for digit in range(_DIGITS):
-        count = 0
-        for e in range(len(fixed)):
-            edge[uint32(count)] = e
-            count += (fixed[e] >> digit) & 1
-        for j in range(len(unpaired)):
-            unpaired[j] = -1
-        waiting_type = -1
-        for at in range(count):
-            i, j = online[uint32(edge[at])], uint32(offline[uint32(edge[at])])
-            is_paired = i == waiting_type
-            beside[at - 1] += is_paired
-            beside[at], sign[at], waiting_type = 0 - is_paired, 0, -1 if is_paired else i
-            other = at if unpaired[j] < 0 else unpaired[j]
-            across[at], across[uint32(other)], unpaired[j] = other, at, at if other == at else -1
-        for start in range(count):
-            if not sign[start]:
-                sign[start] = 1 if uniform(state) < 0.5 else -1
-                for starts_online in (True, False):
-                    here, is_online, moves = uint32(start), starts_online, sign[start]
-                    while True:
-                        here = uint32(here + beside[here] if is_online else across[here])
-                        if sign[here]:
-                            break
-                        is_online, moves = not is_online, -moves
-                        sign[here] = moves
-        for at in range(count):
-            fixed[uint32(edge[at])] += sign[at] * (1 << digit)
+def _link(
+    online: Ints, offline: Ints, fixed: Longs, digit: int, unpaired: Ints, odd: Ints, links: Ints
+) -> int:
+    """List in `odd` the edges that have the digit set, pair them at each vertex, and count them.
+
+    An edge's partner at its online end is beside it in the list, at a step of -1 or 1. Its link is
+    4 × the place of its partner at the offline end, plus 1 + that step. Where a trail ends, an edge
+    is its own partner.
+    """
+    count, waiting_type = 0, -1
+    for edge in range(len(fixed)):
+        odd[uint32(count)] = edge
+        count += (fixed[edge] >> digit) & 1
+    for at in range(count):
+        i, j = online[uint32(odd[at])], uint32(offline[uint32(odd[at])])
+        is_paired, other = i == waiting_type, at if unpaired[j] < 0 else unpaired[j]
+        waiting_type, unpaired[j] = -1 if is_paired else i, at if other == at else -1
+        links[at] = 4 * other + 1 - is_paired
+        links[at - is_paired] += is_paired
+        links[uint32(other)] = 4 * at + (links[uint32(other)] & 3)
+    return count
+
+
+@kernel
+def _walk(links: Ints, like: Ints, steps: Longs) -> int:
+    """Walk the trails, in stretches that start at the first unmarked edges, and count those.
+
+    An edge's link becomes `~mark`. A mark is 2 × the stretch, plus 1 if the edge moves against the
+    stretch's start. `like` gets, for each stretch, a mark that moves as its start does: its own if
+    it is the first of its trail, and otherwise one of an earlier stretch.
+    """
+    done = size = start = n_stretches = 0
+    while done < size or start < len(links):
+        if size - done < _WALKS and start < len(links):
+            at, mark, first_side, last_side = start, 2 * n_stretches, 0, 1
+            start += 1
+            if links[at] < 0:
+                continue
+            like[n_stretches] = mark
+            n_stretches += 1
+        else:
+            turn = done & (2 * _WALKS - 1)
+            at, mark, first_side = steps[turn, 0], steps[turn, 1], steps[turn, 2]
+            last_side = first_side
+            done += 1
+        link = links[uint32(at)]
+        if link < 0:
+            if ~link >> 1 != mark >> 1:
+                _join(like, int64(mark), int64(~link))
+            continue
+        links[uint32(at)] = ~mark
+        for side in range(first_side, last_side + 1):  # 0 is the online end
+            partner, turn = link >> 2 if side else at + (link & 3) - 1, size & (2 * _WALKS - 1)
+            prefetch(links, partner)
+            steps[turn, 0], steps[turn, 1], steps[turn, 2] = partner, mark ^ 1, side ^ 1
+            size += 1
+    return n_stretches
+
+
+@kernel
+def _join(like: Ints, one: int, other: int) -> None:
+    """Record that two marks move alike, in a union-find with Rem's splicing."""
+    while one >> 1 != other >> 1:
+        if like[one >> 1] < like[other >> 1]:
+            one, other = other, one
+        above, other_above = like[one >> 1] ^ (one & 1), like[other >> 1] ^ (other & 1)
+        if above >> 1 == other_above >> 1:
+            return
+        like[one >> 1] = other_above ^ (one & 1)
+        if above == one:
+            return
+        one = above
+
+
+@kernel
+def _shift(fixed: Longs, unit: int, odd: Ints, links: Ints, like: Ints, state: RandomState) -> None:
+    """Toss a coin for each trail, and move its edges up and down by one unit."""
+    goes_down = like  # from here on, for the stretches that have been passed
+    for stretch, mark in enumerate(like):
+        if mark >> 1 == stretch:
+            goes_down[stretch] = uniform(state) >= 0.5
+        else:
+            goes_down[stretch] = goes_down[mark >> 1] ^ (mark & 1)
+    for at, link in enumerate(links):
+        is_down = goes_down[uint32(~link >> 1)] ^ (~link & 1)
+        fixed[uint32(odd[at])] += unit - 2 * unit * is_down

@@ -147,6 +147,16 @@ def test_rounding_keeps_each_edge_and_each_degree_within_its_floor_and_ceiling(g
         assert np.all(np.abs(np.bincount(ends, rounded - values)) < 1)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_a_long_cycle_of_halves_gives_a_perfect_matching(seed):
+    # It is one trail, which is walked in many stretches that must all be made to agree.
+    rng = np.random.default_rng(seed)
+    types, vertices = rng.permutation(2000), rng.permutation(2000)
+    graph = TypeGraph.from_edges(np.tile(types, 2), np.append(vertices, np.roll(vertices, 1)))
+    rounded = dependent_rounding(graph, np.full(4000, 0.5), rng)
+    assert all(np.all(np.bincount(ends, rounded) == 1) for ends in graph.edges())
+
+
 def test_rounding_keeps_the_marginals_and_correlates_neighbours_negatively():
     graph, rng = generated("left-regular", n=5, d=3), np.random.default_rng(0)
     values = rng.random(graph.n_edges)
