@@ -14,7 +14,12 @@ from numpy.random import Generator
 from matchbench.algorithms.protocol import Forecast
 from matchbench.algorithms.size import LONG
 from matchbench.algorithms.solvers.optimum import most_matches
-from matchbench.algorithms.solvers.push_relabel import matched_edges, maximum_matching
+from matchbench.algorithms.solvers.push_relabel import (
+    Workspace,
+    matched_edges,
+    maximum_matching,
+    workspace,
+)
 from matchbench.algorithms.supply import UNMATCHED
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Bools, Floats, Ints, Longs, Rows
@@ -112,7 +117,7 @@ def _by_few_arrivals(graph: TypeGraph, counts: Longs, rng: Generator) -> Longs |
 
 def small_matchings(graph: TypeGraph, instances: Ints, state: RandomState) -> Longs:
     """Find the `maximum_matching` of each row, in time that follows the row and not the graph."""
-    return _small_matchings(graph.rows, graph.n_offline, instances, state)
+    return _small_matchings(graph.rows, instances, state, workspace(graph, instances.shape[1]))
 
 
 @kernel
@@ -130,18 +135,18 @@ def _uniform_arrivals(n_types: int, count: int, state: RandomState) -> Ints:
 
 
 @kernel
-def _small_matchings(graph: Rows, n_offline: int, instances: Ints, state: RandomState) -> Longs:
+def _small_matchings(graph: Rows, instances: Ints, state: RandomState, work: Workspace) -> Longs:
     """Solve each instance on the part of the graph that it touches."""
     indptr, _ = graph
     type_ids = np.full(len(indptr) - 1, _ABSENT, dtype=np.int32)
-    offline_ids = np.full(n_offline, _ABSENT, dtype=np.int32)
+    offline_ids = np.full(len(work.key), _ABSENT, dtype=np.int32)
     edges = np.empty(instances.shape, dtype=np.int64)
     for number in range(len(instances)):
         arrivals, types = _renumbered(instances[number], type_ids)
         starts, ends = _rows_of(graph, types)
         ends, touched = _renumbered(ends, offline_ids)
         part = starts, ends
-        found = matched_edges(part, _transposed(part, len(touched)), arrivals, state)
+        found = matched_edges(part, _transposed(part, len(touched)), arrivals, state, work)
         for a, edge in enumerate(found):
             offset = indptr[types[arrivals[a]]] - starts[arrivals[a]]
             edges[number, a] = UNMATCHED if edge == UNMATCHED else edge + offset

@@ -13,7 +13,7 @@ import numpy as np
 
 from matchbench.algorithms.supply import UNMATCHED
 from matchbench.core.graph import TypeGraph
-from matchbench.support.arrays import Ints, Longs, Rows
+from matchbench.support.arrays import Bools, Ints, Longs, Rows
 from matchbench.support.kernels import RandomState, below, int64, kernel, prefetch, uint32
 
 _RANK_BITS = 31
@@ -22,40 +22,59 @@ _UNREACHABLE = 1 << 61  # above the key of any vertex from which a free one can 
 _IN_CACHE, _AHEAD = 30_000, 4  # vertices, and steps
 
 
-class _ByType(NamedTuple):
-    """Each type's arrivals, as a linked list."""
+class Workspace(NamedTuple):
+    """The arrays of a solve. NumPy makes them, since it asks for huge pages and Numba does not."""
 
-    latest: Ints  # a type's last arrival
-    previous: Ints  # for an arrival, the one of its type before it
-
-
-class _Matching(NamedTuple):
     edge_of: Longs  # the edge that an arrival took last; it may have been evicted since
+    waiting: Ints  # arrivals
+    key: Longs
     holder: Ints  # the arrival that holds an offline vertex
+    first_held: Ints  # the vertices that a type's arrivals hold, as a linked list
+    next_held: Ints
+    is_unseen: Bools  # for each type
+    vertex_queue: Ints
+    type_queue: Ints
+
+
+def workspace(graph: TypeGraph, n_arrivals: int) -> Workspace:
+    """Make room to solve that many arrivals, on the graph or on any part of it."""
+    n_types, n_offline = graph.n_online, graph.n_offline
+    return Workspace(
+        edge_of=np.empty(n_arrivals, dtype=np.int64),
+        waiting=np.empty(n_arrivals, dtype=np.int32),
+        key=np.empty(n_offline, dtype=np.int64),
+        holder=np.empty(n_offline, dtype=np.int32),
+        first_held=np.empty(n_types, dtype=np.int32),
+        next_held=np.empty(n_offline, dtype=np.int32),
+        is_unseen=np.empty(n_types, dtype=np.bool_),
+        vertex_queue=np.empty(n_offline + 1, dtype=np.int32),
+        type_queue=np.empty(n_types + 1, dtype=np.int32),
+    )
 
 
 def maximum_matching(graph: TypeGraph, arrivals: Ints, state: RandomState) -> Longs:
     """Find the edge that each arrival uses in a maximum matching, or UNMATCHED."""
-    return matched_edges(graph.rows, graph.transposed.rows, arrivals, state)
+    work = workspace(graph, len(arrivals))
+    return matched_edges(graph.rows, graph.transposed.rows, arrivals, state, work)
 
 
 @kernel
-def matched_edges(graph: Rows, users: Rows, arrivals: Ints, state: RandomState) -> Longs:
+def matched_edges(
+    graph: Rows, users: Rows, arrivals: Ints, state: RandomState, work: Workspace
+) -> Longs:
     """Find the edge that each arrival uses, or UNMATCHED. `users` is the graph transposed."""
     indptr, indices = graph
+    edge_of, waiting, key, holder = work.edge_of, work.waiting, work.key, work.holder
     n_offline, count = len(users[0]) - 1, len(arrivals)
-    key = np.empty(n_offline, dtype=np.int64)
     for j in range(n_offline):
-        key[j] = below(state, _RANK_MASK)  # label 0, and a random rank
-    by_type = _by_type(arrivals, len(indptr) - 1)
-    holder = np.full(n_offline, UNMATCHED, dtype=np.int32)
-    edge_of = np.full(count, UNMATCHED, dtype=np.int64)
-    waiting = np.arange(count, dtype=np.int32)
+        key[j], holder[j] = below(state, int64(_RANK_MASK)), UNMATCHED  # label 0, and a random rank
+    for a in range(count):
+        waiting[a] = a
     n_waiting = count
     pushes_left = 2 * count  # until the labels are made exact again
     while n_waiting:
         if pushes_left <= 0:
-            _relabel(indices, users, by_type, _Matching(edge_of, holder), key)
+            _relabel(users, len(indptr) - 1, arrivals, work)
             pushes_left = (count + n_offline) // 4 + 1
         pushes_left -= n_waiting
         n_evicted = 0
@@ -102,49 +121,43 @@ def _next_label(key: int) -> int:
 
 
 @kernel
-def _by_type(arrivals: Ints, n_types: int) -> _ByType:
-    latest = np.full(n_types, UNMATCHED, dtype=np.int32)
-    previous = np.empty(len(arrivals), dtype=np.int32)
-    for a, i in enumerate(arrivals):
-        previous[a], latest[i] = latest[i], a
-    return _ByType(latest, previous)
-
-
-@kernel
-def _relabel(
-    offline_end: Ints, users: Rows, by_type: _ByType, matching: _Matching, key: Longs
-) -> None:
+def _relabel(users: Rows, n_types: int, arrivals: Ints, work: Workspace) -> None:
     """Make every label exact, by breadth-first search from the free offline vertices."""
     type_ptr, types = users
-    edge_of, holder = matching
-    queue = np.empty(len(key) + 1, dtype=np.int32)
-    size = 0
-    for j in range(len(key)):
-        free = holder[j] == UNMATCHED
-        key[j] = (0 if free else _UNREACHABLE) + _rank(key[j])
-        queue[size] = j
-        size += free
-    unseen, previous = by_type.latest.copy(), by_type.previous
-    done = 0
-    while done < size:
-        if len(key) > _IN_CACHE and done + 3 * _AHEAD < size:
-            prefetch(type_ptr, queue[done + 3 * _AHEAD])
-            prefetch(types, type_ptr[queue[done + 2 * _AHEAD]])
-            soon = queue[done + _AHEAD]
-            prefetch(key, soon)
-            for e in range(np.uint64(type_ptr[soon]), np.uint64(type_ptr[soon + 1])):
-                prefetch(unseen, types[e])
-        j = uint32(queue[done])
-        done += 1
-        label = _next_label(key[j])
-        for e in range(np.uint64(type_ptr[j]), np.uint64(type_ptr[j + 1])):
-            i = uint32(types[e])
-            a = unseen[i]
-            unseen[i] = UNMATCHED
-            while a != UNMATCHED:
-                if edge_of[a] != UNMATCHED and holder[offline_end[edge_of[a]]] == a:
-                    held = offline_end[edge_of[a]]
-                    key[held] = label + _rank(key[held])
-                    queue[size] = held
-                    size += 1
-                a = previous[a]
+    _, _, key, holder, first_held, next_held, is_unseen, vertex_queue, type_queue = work
+    for i in range(n_types):
+        first_held[i], is_unseen[i] = UNMATCHED, True
+    n_vertices, label = 0, 0
+    for j in range(len(type_ptr) - 1):
+        key[j] = _UNREACHABLE + _rank(key[j])
+        if holder[j] == UNMATCHED:
+            vertex_queue[n_vertices] = j
+            n_vertices += 1
+        else:
+            held_by = uint32(arrivals[uint32(holder[j])])
+            next_held[j], first_held[held_by] = first_held[held_by], j
+    while n_vertices:
+        n_found = 0
+        for at in range(n_vertices):
+            if at + 4 * _AHEAD < n_vertices:
+                prefetch(type_ptr, vertex_queue[at + 4 * _AHEAD])
+                soon = uint32(vertex_queue[at + 2 * _AHEAD])
+                prefetch(key, soon)
+                prefetch(types, type_ptr[soon])
+                prefetch(types, type_ptr[soon + 1] - 1)
+            v = uint32(vertex_queue[at])
+            key[v] = (label << _RANK_BITS) + _rank(key[v])
+            for e in range(np.uint64(type_ptr[v]), np.uint64(type_ptr[v + 1])):
+                type_queue[uint32(n_found)] = types[e]
+                n_found += is_unseen[uint32(types[e])]
+                is_unseen[uint32(types[e])] = False
+        n_vertices, label = 0, label + 1
+        for at in range(n_found):
+            vertex_queue[uint32(n_vertices)] = held = first_held[uint32(type_queue[at])]
+            n_vertices += held != UNMATCHED
+        # The rest of each list joins the queue behind its first vertex.
+        at = 0
+        while at < n_vertices:
+            vertex_queue[uint32(n_vertices)] = held = next_held[uint32(vertex_queue[at])]
+            n_vertices += held != UNMATCHED
+            at += 1
