@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from matchbench.support.arrays import Ints
 
 Rows = Iterator[dict[str, Any]]
 ROOT = Path(__file__).parents[1]
+SECOND_RELEASE = "5f63f34"
 DATA = ROOT.parent / "shared" / "data" / "paper"
 
 # A child starts with its parent's peak memory, so a small process in between does the measuring.
@@ -46,13 +48,23 @@ class Process(NamedTuple):
         return list(csv.DictReader(self.output.splitlines()))
 
 
-def command(folder: Path, *arguments: object, one_core: bool = True) -> Process:
+def command(folder: Path, *arguments: object, one_core: bool = True, code: Path = ROOT) -> Process:
     """Measure a whole `matchbench` process, working in the folder."""
     line = [sys.executable, "-m", "matchbench", *map(str, arguments)]
     measured = subprocess.check_output(
-        [sys.executable, "-c", _MEASURE, str(int(one_core)), *line], cwd=folder
+        [sys.executable, "-c", _MEASURE, str(int(one_core)), *line],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(code)},
     )
     return Process(*json.loads(measured))
+
+
+def second_release(folder: Path) -> Path:
+    """Unpack the package as the second release had it, and return the folder to import it from."""
+    (code := folder / "code").mkdir()
+    archive = subprocess.check_output(["git", "archive", SECOND_RELEASE, "matchbench"], cwd=ROOT)
+    subprocess.run(["tar", "-x"], input=archive, cwd=code, check=True)
+    return code
 
 
 def seconds(work: Callable[[], object]) -> float:

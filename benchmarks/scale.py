@@ -1,13 +1,28 @@
 """Large graphs and long runs."""
 
+import statistics
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow
 import pyarrow.csv
 
 import matchbench
-from benchmarks.measuring import Process, Rows, command, graph_of, seconds
+from benchmarks.measuring import (
+    ROOT,
+    SECOND_RELEASE,
+    Process,
+    Rows,
+    command,
+    graph_of,
+    second_release,
+    seconds,
+)
+from benchmarks.scaling import processor_seconds
+from matchbench.algorithms.catalogue import select
+from matchbench.algorithms.protocol import Forecast
 
 _BY_FLOW = "--algorithms=paper:lp=flow"
 _LINEAR = "--algorithms=MinDegree,MinPredictedDegree,Balance-SWOR,Balance-OCS,LeastWanted,Foresight"
@@ -38,6 +53,69 @@ def long_paths(folder: Path) -> Rows:
         yield {"n = 1,000,000 (s)": " ".join(graph).replace("-pc", "c"), **dict(times)}
 
 
+def flow_growth(folder: Path) -> Rows:
+    """Time preparing on Erdős-Rényi with c = 4 at two sizes, in turns, on five graphs of each."""
+
+    def preparing(name: str, n: int, seed: int) -> float:
+        [variant], forecast = (
+            select(name),
+            Forecast.uniform(graph_of("erdos-renyi", seed, n=n, c=4)),
+        )
+        return processor_seconds(partial(variant.prepare, forecast, np.random.default_rng(seed)))
+
+    for name in ("JailletLu", "BahmaniKapralov", "BrubachEtAl:lp=flow"):
+        preparing(name, 200_000, 0)  # to compile
+        turns = [[preparing(name, n, seed) for n in (20_000, 200_000)] for seed in range(5)]
+        ratios = [longer / shorter for shorter, longer in turns]
+        yield {
+            "Preparing": name,
+            "n = 20,000 (s)": statistics.median(shorter for shorter, _ in turns),
+            "n = 200,000 (s)": statistics.median(longer for _, longer in turns),
+            "Times as long": statistics.median(ratios),
+            "Range": f"{min(ratios):.0f} to {max(ratios):.0f}",
+        }
+
+
+def large_foresight(folder: Path) -> Rows:
+    """Time Foresight on a million vertices, in this code and in the second release's.
+
+    The processor time of the same command with SimpleGreedy is taken off, since it is nearly all
+    for starting, the graph and OPT.
+    """
+
+    def played(code: Path) -> tuple[float, str]:
+        line = "erdos-renyi", "-pc=10", f"--db={code.name}.duckdb"
+        _one_trial(folder, *line, "-pn=100000", "-agreedy,foresight", code=code)  # to compile
+        rest, run = (
+            _one_trial(folder, *line, "-pn=1000000", name, code=code)
+            for name in ("-agreedy", "-aforesight")
+        )
+        return (
+            run.processor_seconds - rest.processor_seconds,
+            f"{float(run.rows()[0]['ratio']):.6f}",
+        )
+
+    (before, old_ratio), (now, ratio) = played(second_release(folder)), played(ROOT)
+    yield {"Code": SECOND_RELEASE, "Processor seconds": before, "Share": 1.0, "Ratio": old_ratio}
+    yield {"Code": "Now", "Processor seconds": now, "Share": now / before, "Ratio": ratio}
+
+
+def ten_million(folder: Path) -> Rows:
+    """Time three simple algorithms and OPT on ten million vertices a side, and on one million."""
+    line = "erdos-renyi", "-pc=10", "--algorithms=Ranking,MinDegree,LeastWanted"
+    _one_trial(folder, *line, "-pn=100000")  # to compile
+    runs = {n: _one_trial(folder, *line, f"-pn={n}", one_core=False) for n in (10**6, 10**7)}
+    for n, run in runs.items():
+        yield {
+            "n": f"{n:,}",
+            "Seconds": run.seconds,
+            "Processor seconds": run.processor_seconds,
+            "Times that of a million": run.processor_seconds / runs[10**6].processor_seconds,
+            "Peak GB": run.gigabytes,
+            **{row["algorithm"]: f"{float(row['ratio']):.4f}" for row in run.rows()},
+        }
+
+
 def large(folder: Path) -> Rows:
     def row(work: str, run: Process) -> dict[str, object]:
         return {"Work": work, "Seconds": run.seconds, "Peak GB": run.gigabytes}
@@ -62,8 +140,8 @@ def memory(folder: Path) -> Rows:
         yield {"Trials": f"{trials:,}", "Seconds": run.seconds, "Peak GB": run.gigabytes}
 
 
-def _one_trial(folder: Path, *arguments: str) -> Process:
-    return command(folder, "run", *arguments, "--trials=1", "--format=csv")
+def _one_trial(folder: Path, *arguments: str, **how: Any) -> Process:
+    return command(folder, "run", *arguments, "--trials=1", "--format=csv", **how)
 
 
 def _write_edges(path: Path) -> None:

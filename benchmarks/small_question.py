@@ -7,22 +7,18 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import ROOT, Rows, seconds
+from benchmarks.measuring import ROOT, SECOND_RELEASE, Rows, second_release, seconds
 
-_SECOND_RELEASE = "5f63f34"
 _TURNS = 9
 
 
 def traffic_guide(folder: Path) -> Rows:
     """Time the traffic guide's `choose` and the second release's in turns, on all cores."""
-    (release := folder / "code").mkdir()
-    archive = subprocess.check_output(["git", "archive", _SECOND_RELEASE, "matchbench"], cwd=ROOT)
-    subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
-    before, now = _Guide(release, folder / "before"), _Guide(ROOT, folder / "now")
+    before, now = _Guide(second_release(folder), folder / "before"), _Guide(ROOT, folder / "now")
     turns = [(seconds(before.choose), seconds(now.choose)) for _ in range(_TURNS)]
     shares = [new / old for old, new in turns]
     yield {
-        f"{_SECOND_RELEASE} (s)": statistics.median(old for old, _ in turns),
+        f"{SECOND_RELEASE} (s)": statistics.median(old for old, _ in turns),
         "Now (s)": statistics.median(new for _, new in turns),
         "Median share": statistics.median(shares),
         "Range": f"{min(shares):.2f} to {max(shares):.2f}",

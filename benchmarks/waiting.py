@@ -81,12 +81,13 @@ def large_trial(folder: Path) -> Rows:
     """Time the paper's 14 rows at a million vertices on all cores, in SciPy matchings."""
     graph = graph_of("erdos-renyi", n=10**6, c=10)
     line = "run", "erdos-renyi", "-pc=10", "--algorithms=paper:lp=flow", "--trials=1"
-    command(folder, *line, "-pn=100")
+    command(folder, *line, "-pn=100000")  # to compile
     before = scipy_seconds(graph)
     run = command(folder, *line, "-pn=1000000", one_core=False)
     unit = (before + scipy_seconds(graph)) / 2
     yield {
         "Seconds": run.seconds,
+        "Processor seconds": run.processor_seconds,
         "SciPy (s)": unit,
         "Matchings": run.seconds / unit,
         "Peak GB": run.gigabytes,

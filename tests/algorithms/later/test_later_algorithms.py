@@ -124,8 +124,9 @@ def test_jaillet_lu_non_integral_tries_two_points_half_a_turn_apart():
 @pytest.mark.parametrize(("name", "dependence"), [("Lookahead", 0), ("Foresight", 4)])
 @pytest.mark.parametrize("seed", range(5))
 def test_lookahead_and_foresight_take_the_greatest_weight_of_their_formula(name, dependence, seed):
-    graph = generated("left-regular", seed, n=40, d=4)
-    rates = np.random.default_rng(seed).uniform(0.5, 1.5, 40)
+    n = 40 if seed else 400  # enough edges for several blocks
+    graph = generated("left-regular", seed, n=n, d=4 if seed else 7)
+    rates = np.random.default_rng(seed).uniform(0.5, 1.5, n)
     adjacent, horizon = graph.to_scipy().toarray(), round(rates.sum())
 
     def reweighed(w, left, rounds):
@@ -135,7 +136,7 @@ def test_lookahead_and_foresight_take_the_greatest_weight_of_their_formula(name,
             w = w**0.9 / np.sqrt(np.maximum(load, 1e-12))
         return w
 
-    arrivals, w = random_arrivals(graph, seed, horizon), reweighed(np.ones(40), 1, 50)
+    arrivals, w = random_arrivals(graph, seed, horizon), reweighed(np.ones(n), 1, 50)
     for step, j in enumerate(decisions(name, graph, arrivals, rates)):
         if step % 10 == 9:
             w = reweighed(w, 1 - step / horizon, 2)
