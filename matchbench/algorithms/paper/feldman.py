@@ -14,10 +14,12 @@ from matchbench.algorithms.solvers.flow import degree_flow
 from matchbench.algorithms.supply import UNMATCHED
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Ints
-from matchbench.support.kernels import kernel
+from matchbench.support.kernels import int64, kernel
 
 BLUE, RED = 0, 1
-_ONLINE, _OFFLINE = 0, 1
+# The columns of a table of edges: the next edge at each end, and the colour. A walk along a path
+# then reads memory in one place a step.
+_ONLINE, _OFFLINE, _COLOUR = 0, 1, 2
 
 
 def prepare(forecast: Forecast, rng: Generator) -> Plan:
@@ -41,41 +43,40 @@ def blue_then_red(paths_and_cycles: TypeGraph) -> Suggester:
 def blue_red_decomposition(graph: TypeGraph) -> Ints:
     """Find each type's blue and red neighbour, in a graph whose degrees are at most 2."""
     online, offline = graph.edges()
-    ends = np.column_stack([online, offline + graph.n_online])
-    edges_at = np.concatenate(
-        [slots(online, graph.n_online, 2), slots(offline, graph.n_offline, 2)]
-    )
+    at_type, at_offline = slots(online, graph.n_online, 2), slots(offline, graph.n_offline, 2)
+    table = np.full((graph.n_edges, 3), UNMATCHED, dtype=np.int32)
+    for side, pairs in (_ONLINE, at_type), (_OFFLINE, at_offline):
+        one, other = pairs[pairs[:, 1] != UNMATCHED].T
+        table[one, side], table[other, side] = other, one
+    _colour(table, at_type, at_offline)
     neighbours = np.full((graph.n_online, 2), UNMATCHED, dtype=np.int32)
-    neighbours[online, _colour(ends, edges_at, graph.n_online)] = offline
+    neighbours[online, table[:, _COLOUR]] = offline
     return neighbours
 
 
 @kernel
-def _colour(ends: Ints, edges_at: Ints, n_online: int) -> Ints:
-    colour = np.full(len(ends), -1, dtype=np.int32)
+def _colour(table: Ints, at_type: Ints, at_offline: Ints) -> None:
     # Odd paths, and even ones between offline vertices, alternate from an offline end.
-    for v in range(n_online, len(edges_at)):
-        if edges_at[v, 1] == UNMATCHED:
-            _alternate(ends, edges_at, colour, edges_at[v, 0], _ONLINE, BLUE)
+    for j in range(len(at_offline)):
+        if at_offline[j, 1] == UNMATCHED:
+            _alternate(table, int64(at_offline[j, 0]), int64(_ONLINE), int64(BLUE))
     # An even path between two types starts with two blue edges.
-    for v in range(n_online):
-        edge = edges_at[v, 0]
-        if edge != UNMATCHED and edges_at[v, 1] == UNMATCHED and colour[edge] < 0:
-            _alternate(ends, edges_at, colour, edge, _OFFLINE, RED)
-            colour[edge] = BLUE
+    for i in range(len(at_type)):
+        edge = int64(at_type[i, 0])
+        if edge != UNMATCHED and at_type[i, 1] == UNMATCHED and table[edge, _COLOUR] < 0:
+            _alternate(table, edge, int64(_OFFLINE), int64(RED))
+            table[edge, _COLOUR] = BLUE
     # Only cycles are left.
-    for edge in range(len(ends)):
-        _alternate(ends, edges_at, colour, edge, _ONLINE, BLUE)
-    return colour
+    for edge in range(len(table)):
+        _alternate(table, edge, int64(_ONLINE), int64(BLUE))
 
 
 @kernel
-def _alternate(ends: Ints, edges_at: Ints, colour: Ints, edge: int, side: int, paint: int) -> None:
+def _alternate(table: Ints, edge: int, side: int, paint: int) -> None:
     """Colour from `edge` onwards, leaving it by its end on the given side."""
-    while edge != UNMATCHED and colour[edge] < 0:
-        colour[edge] = paint
-        one, other = edges_at[ends[edge, side]]
-        edge, side, paint = other if one == edge else one, 1 - side, 1 - paint
+    while edge != UNMATCHED and table[edge, _COLOUR] < 0:
+        table[edge, _COLOUR] = paint
+        edge, side, paint = table[edge, side], 1 - side, 1 - paint
 
 
 @kernel
