@@ -1,5 +1,6 @@
 """Starting a run that outlives the browser's tab, and waiting for it."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
@@ -8,6 +9,7 @@ from matchbench.runs.design.experiment import Experiment
 from matchbench.runs.execute import history, runner
 from matchbench.runs.execute.background import resume_in_background
 from matchbench.store.database import Database
+from matchbench.support.errors import MatchbenchError
 from matchbench.ui import loading, widgets
 
 
@@ -30,7 +32,7 @@ def resume(run_id: int) -> None:
     resume_in_background(Database(), run_id)
 
 
-@st.fragment(run_every=1)
+@st.fragment(run_every=2)
 def wait_for(run_id: int, or_any_result: bool = False) -> None:
     """Show a run's progress, and draw the whole page again when it ends or there is any result."""
     with widgets.messages():
@@ -44,6 +46,12 @@ def wait_for(run_id: int, or_any_result: bool = False) -> None:
         )
 
 
+def _stop(run_id: int) -> None:
+    """Stop a run from a callback, which a fragment's timer cannot cut short."""
+    with suppress(MatchbenchError):  # it has just ended
+        history.stop_run(Database(), run_id)
+
+
 def show_progress(run: dict[str, Any]) -> None:
     """Show how far an unfinished run has come, with a button to stop or resume it."""
     run_id, done, planned = run["run_id"], run["trials_done"], run["trials_planned"]
@@ -53,8 +61,7 @@ def show_progress(run: dict[str, Any]) -> None:
     if run["message"]:
         bar.caption(widgets.reworded(run["message"]))
     if run["state"] == "running":
-        if button.button("Stop", key=f"stop {run_id}", width="stretch"):
-            history.stop_run(Database(), run_id)
+        button.button("Stop", key=f"stop {run_id}", width="stretch", on_click=_stop, args=[run_id])
     elif button.button("Resume", key=f"resume {run_id}", width="stretch"):
         st.session_state["resuming"] = run_id
         st.rerun()  # a whole run of the script, which a fragment's timer cannot cut short

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 _PAGES = "pages"
+_SELECTION = "source", "model", "run", "algorithm", "graph", "focus", "at"
 
 
 def register(pages: Mapping[str, Any]) -> None:
@@ -14,9 +15,11 @@ def register(pages: Mapping[str, Any]) -> None:
 
 def go(path: str, **query: Any) -> None:
     """Leave this page for another, with these parameters in its URL."""
+    for key in {*_SELECTION, *query}:  # Streamlit prefers what a field last held to the URL
+        st.session_state.pop(key, None)
     st.switch_page(st.session_state[_PAGES][path], query_params=query)
 
 
 def link(path: str, label: str, icon: str, **query: Any) -> None:
-    page = st.session_state[_PAGES][path]
-    st.page_link(page, label=label, icon=f":material/{icon}:", query_params=query)
+    if st.button(label, icon=f":material/{icon}:", type="tertiary"):
+        go(path, **query)

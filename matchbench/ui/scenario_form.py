@@ -14,14 +14,15 @@ from matchbench.ingest.scenarios.syntax import sql_name
 from matchbench.ingest.scenarios.words import words_of
 from matchbench.ingest.tables.vocabulary import heading_words, is_number
 from matchbench.support.errors import MatchbenchError
-from matchbench.support.phrases import plural
+from matchbench.support.phrases import listed, plural
 from matchbench.ui import tables, widgets
 from matchbench.ui.fields import FIELDS, FILE_FIELDS
 from matchbench.ui.form import Inputs
-from matchbench.ui.scenario_tables import NO_TABLE, Holds, UploadedTable, looked_at
+from matchbench.ui.scenario_tables import NO_TABLE, Holds, UploadedTable, in_quotes, looked_at
 
 Keys = dict[str, Any]  # by full name, such as "requests.time"
 
+FOLD = "Formulas, time zones and how the files are read"
 _TIMES = Holds.DATES, Holds.CLOCKS, Holds.SHORT_CLOCKS
 _WAITS = ["1 minute", "2 minutes", "5 minutes", "10 minutes", "30 minutes", "1 hour"]
 _FOR_GOOD = "Each takes one job, and is done"
@@ -70,7 +71,7 @@ class ScenarioForm:
     def show(self) -> Keys | None:
         """Show the form, and return its keys. Returns None if a file cannot be read."""
         main = st.container()
-        with st.expander("Formulas, time zones and how the files are read"):
+        with st.expander(FOLD):
             rare = self._rare()
         with main:
             if not self._read(rare):
@@ -97,7 +98,7 @@ class ScenarioForm:
                 lambda: looked_at(file, section, keys),  # noqa: B023 (called at once)
             )
             if isinstance(table, MatchbenchError):
-                st.error(widgets.plain(table))
+                show_mistake(table)
                 return False
             self._tables[section] = table
         starter = widgets.remembered("starter", self.key, self._suggestions)
@@ -115,7 +116,7 @@ class ScenarioForm:
 
     def _nouns(self, rare: Keys) -> list[str]:
         names = {f"{section}.file": file.name for section, file in self.files.items()}
-        sections = in_sections(self._starter.guesses | rare | names)
+        sections = in_sections(self._starter.hints | self._starter.guesses | rare | names)
         return list(words_of(Definition(sections, None), {})["headings"])
 
     def _card(self, title: str, section: str) -> Any:
@@ -215,7 +216,7 @@ class ScenarioForm:
         self._require(name, unit)
         if unit is None or unit == _ENDS:
             return unit
-        return units[unit].format(sql_name(chosen) if is_column else chosen)
+        return units[unit].format(in_quotes(chosen) if is_column else chosen)
 
     def _earnings(self, place: Any) -> str | None:
         formulas = {
@@ -244,10 +245,14 @@ class ScenarioForm:
             "resources.date": (times, "Every day"),
             "resources.capacity": (table.headings(Holds.NUMBERS), "1"),
         }
-        return {
+        keys = {
             name: self._column(place, name, *asked[name], may_type=name != "resources.id")
             for name, place in zip(asked, st.columns(len(asked)), strict=True)
         }
+        has_times = not set(_TIMES).isdisjoint(table.holds.values())
+        if has_times and not (keys["resources.start"] or keys["resources.end"]):
+            st.warning("This table has times. If they are shifts, say when they start and end.")
+        return keys
 
     def _team(self) -> Keys:
         st.caption("With no second table, one team serves all. Say how many jobs it does at once.")
@@ -343,6 +348,14 @@ class ScenarioForm:
         return {key: value for key, value in keys.items() if value}
 
 
+def show_mistake(error: MatchbenchError) -> None:
+    """Show a mistake, and where to find any field of the fold that it names."""
+    folded = [*(FIELDS[name] for name in _RARE_TEXTS), *FILE_FIELDS.values()]
+    labels = [f"“{field.label}”" for field in folded if f"“{field.label}”" in str(error)]
+    where = f"\n\nYou find {listed(labels)} under “{FOLD}”." if labels else ""
+    st.error(widgets.plain(error) + where)
+
+
 def in_sections(keys: Keys) -> dict[str, Any]:
     """Arrange keys such as "requests.time" as a scenario file has them."""
     scenario: dict[str, Any] = {key: value for key, value in keys.items() if "." not in key}
@@ -361,7 +374,7 @@ def _names_the_day(heading: str, table: UploadedTable) -> bool:
 
 def _between(start: str, end: str, table: UploadedTable) -> str:
     """Write the length from one column's time to another's. Clocks may pass midnight."""
-    first, last = sql_name(start), sql_name(end)
+    first, last = in_quotes(start), in_quotes(end)
     if table.holds[end] in (Holds.CLOCKS, Holds.SHORT_CLOCKS):
         return f"(epoch({last}) - epoch({first}::TIME) + 86400) % 86400"
     return f"{last} - {first}"

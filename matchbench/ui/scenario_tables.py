@@ -9,7 +9,6 @@ import pandas as pd
 
 from matchbench.ingest.scenarios.definition import READING_KEYS
 from matchbench.ingest.scenarios.opening import TableOptions, named_columns, open_headed_table
-from matchbench.ingest.scenarios.syntax import sql_name
 from matchbench.ingest.tables.table import Column
 from matchbench.ingest.tables.times import is_clock, is_date
 from matchbench.ingest.tables.vocabulary import MISSING, is_number
@@ -60,9 +59,14 @@ def looked_at(file: Any, section: str, keys: Mapping[str, Any]) -> UploadedTable
             {
                 f"{heading} is {what}": condition
                 for heading, column in columns.items()
-                for what, condition in _exclusions(sql_name(heading), column, holds[heading])
+                for what, condition in _exclusions(in_quotes(heading), column, holds[heading])
             },
         )
+
+
+def in_quotes(heading: str) -> str:
+    """Write a heading for an expression. Even a plain word may be one that SQL reserves."""
+    return '"' + heading.replace('"', '""') + '"'
 
 
 def _holds(column: Column) -> Holds:

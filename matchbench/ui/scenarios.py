@@ -23,7 +23,7 @@ from matchbench.support.errors import MatchbenchError
 from matchbench.support.phrases import listed
 from matchbench.ui import tables, widgets
 from matchbench.ui.form import Inputs
-from matchbench.ui.scenario_form import Keys, ScenarioForm, in_sections
+from matchbench.ui.scenario_form import Keys, ScenarioForm, in_sections, show_mistake
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def describe(
 
     outcome = widgets.remembered("scenario preview", (form.key, keys), read)
     if isinstance(outcome, MatchbenchError):
-        st.error(widgets.plain(outcome))
+        show_mistake(outcome)
         return None
     with st.container(border=True):
         st.markdown("##### Check that this sounds like your operation")
@@ -100,6 +100,8 @@ def scenario_text(scenario: Mapping[str, Any]) -> str:
 def _toml(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, str) and '"' in value and "'" not in value and value.isprintable():
+        return f"'{value}'"  # which needs no backslashes
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 

@@ -32,6 +32,10 @@ class Tab:
 
     def open(self, path="", **query):
         self.test = AppTest.from_file(ROOT / "matchbench" / "ui" / "app.py", default_timeout=120)
+        return self.follow(path, **query)
+
+    def follow(self, path, **query):
+        """Go to another page in the same session."""
         self.test.query_params = query
         self.test._page_hash = calc_hash(path) if path else ""  # `switch_page` takes only files
         return self.run()

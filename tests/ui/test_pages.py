@@ -40,6 +40,10 @@ def test_explore_opens_on_a_few_curves_of_the_latest_run_and_an_old_bookmark_on_
     assert len(tab.table("ratio")) == len(latest) == 28
     assert tab.table("ratio")["ratio"][:14].is_monotonic_decreasing
 
+    tab.fill({"Runs": ["1"]})
+    tab.follow("run", id="2").click("Explore its results")  # and not those picked before
+    assert set(tab.table("ratio")["run_id"]) == {2}
+
     tab.open(source="erdos-renyi")
     assert len(drawn(tab)) == 15
     tab.open(source="gone", algorithm="nobody", at_kappa="x", run="99")

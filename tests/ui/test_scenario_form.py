@@ -12,7 +12,7 @@ REQUESTS, RESOURCES = (
     "Who serves them: couriers, agents or vehicles",
 )
 CALLS = (
-    "Call No,Day,Clock,Picked up,Hung up,Talk,Talk secs,Queue,Outcome / "
+    "Call No,Day,Clock,Picked up,End,Talk,Talk secs,Queue,Order / "
     "1,2025-03-03,23:50:00,23:51:00,00:01:00,10:00,600,sales,it's done / "
     "2,2025-03-04,09:00:00,09:00:00,09:10:00,10:00,600,help,it's done / "
     "3,2025-03-04,09:30:00,,,,n/a,help,dropped"
@@ -34,7 +34,7 @@ def test_two_uploads_become_a_scenario_that_the_run_form_offers(tab):
     tab.fill({"Furthest distance, in km": 3}, "Store it")
     assert not tab.said("error")
     distance = "km(request.lat, request.lon, resource.lat, resource.lon)"
-    assert keys(tab)["requests"]["duration"] == "minutes * 60"
+    assert keys(tab)["requests"]["duration"] == '"minutes" * 60'
     assert keys(tab)["pairs"] == {
         "value": "request.fee",
         "eligible": f"has(resource.skills, request.skill) AND {distance} <= 3",
@@ -57,10 +57,10 @@ def test_each_way_to_give_a_length_reads_the_same_ten_minutes(tab):
     tab.fill({"Jobs at once": "2", "Job length is in": "minutes:seconds"})
     assert "“Rows to leave out”" in tab.said("error")
     for steps in [
-        [{"Rows to leave out": ["Outcome is dropped"]}],
+        [{"Rows to leave out": ["Order is dropped"]}],
         [{"Rows to leave out": ["Talk secs is blank"], "Job length": "Talk secs"}],
         [
-            {"Job length": "Hung up"},
+            {"Job length": "End"},
             {"Job length is in": "the time at which it ends"},
             {"Job starts at": "Picked up"},
         ],
@@ -69,7 +69,7 @@ def test_each_way_to_give_a_length_reads_the_same_ten_minutes(tab):
         for values in steps:
             tab.fill(values)
         assert list(tab.table("duration")["duration"]) == [600, 600], steps
-    tab.fill({"Rows to leave out": ["Outcome is it's done"], "Longest wait": "2 minutes"})
+    tab.fill({"Rows to leave out": ["Order is it's done"], "Longest wait": "2 minutes"})
     assert list(tab.table("patience")["patience"]) == [120]
 
 
@@ -81,3 +81,14 @@ def test_half_a_condition_is_asked_about_and_never_dropped(tab, label):
     assert "Find the best rule" in [each.label for each in tab.test.button]
     assert f"fill in “{label}”" in tab.fill({label: None}).said("warning")
     assert "Find the best rule" not in [each.label for each in tab.test.button]
+
+
+def test_a_roster_and_a_setting_under_the_fold_are_pointed_out(tab):
+    orders = "time,duration_min / 2025-04-03 10:00,5"
+    roster = "name,date,from,to / ana,2025-04-03,09:00,17:00"
+    tab.open("start").upload({REQUESTS: ("o.csv", orders), RESOURCES: ("r.csv", roster)})
+    assert "If they are shifts" in tab.said("warning")
+    tab.fill({"Shift starts": "from", "Shift ends": "to", "Cost of a match": "request.nope"})
+    assert "You find “Cost of a match” under" in tab.said("error")
+    assert not tab.said("warning")
+    assert keys(tab)["resources"]["date"] == "date"

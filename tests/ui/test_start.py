@@ -54,4 +54,4 @@ def test_pairs_and_a_log_reach_an_answer_and_never_replace_stored_data(tab):
     decided = pd.read_csv(io.BytesIO(tab.download("decisions.csv")))
     assert decided["offline"].equals(matchbench.matching(1, chosen.algorithm)["offline"])
 
-    assert chosen.algorithm in tab.open("start", run="1").said("success", "warning")
+    assert chosen.algorithm in tab.open("start", answer="1").said("success", "warning")

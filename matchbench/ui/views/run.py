@@ -23,7 +23,7 @@ def page() -> None:
         f"Run {run_id}: {run['name']}" if run["name"] else f"Run {run_id}",
         f"Started {run_list.started(run)}, on {run['targets']}.",
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         _links(run)
         widgets.rename_or_delete(
             f"run {run_id}",

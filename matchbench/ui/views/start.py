@@ -42,7 +42,7 @@ def page() -> None:
         is_example = "example" in st.query_params
         st.session_state["kind of data"] = _EXAMPLE if is_example else _TWO_TABLES
         first = _DESCRIBE if is_example else _UPLOAD
-        st.session_state["step"] = _ANSWER if "run" in st.query_params else first
+        st.session_state["step"] = _ANSWER if "answer" in st.query_params else first
     if "next step" in st.session_state:
         st.session_state["step"] = st.session_state.pop("next step")
     # The first two steps are drawn even while hidden, or they would forget what they were told.
@@ -133,7 +133,7 @@ def _compare(
         request = run_form.run_settings(inputs, traffic, files, is_scenario, choosing=True)
     if st.button("Find the best rule", type="primary", icon=":material/play_arrow:"):
         described.store(name := _free_name(described.default_name, described.content_hash))
-        st.query_params["run"] = str(request.launch(name))
+        st.query_params["answer"] = str(request.launch(name))
         st.session_state["next step"] = _ANSWER
         st.rerun()
 
@@ -147,10 +147,12 @@ def _free_name(wanted: str, content_hash: str) -> str:
 
 
 def _results(is_answer: bool) -> None:
-    if "run" not in st.query_params:
+    if "answer" not in st.query_params:
         st.info("Press “Find the best rule” at the end of step 2 first.")
         return
-    if (verdict := answer.verdict_of(history.find_run(Database(), st.query_params["run"]))) is None:
+    if (
+        verdict := answer.verdict_of(history.find_run(Database(), st.query_params["answer"]))
+    ) is None:
         return
     if is_answer:
         answer.show_answer(verdict)
