@@ -17,7 +17,9 @@ from helpers import wait_until, write
 from playwright.sync_api import expect, sync_playwright
 
 import matchbench
+from matchbench.analysis.verdict import judge
 from matchbench.reports.charts import palette
+from matchbench.store.database import Database
 
 CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -202,7 +204,10 @@ def test_the_demo_is_drawn_on_every_page_and_the_selection_lives_in_the_url(app,
 
     app.choose("kappa", "36.0")
     expect(app.page).to_have_url(re.compile("at_kappa=36"))
-    app.open("explore?source=molloy-reed&at_kappa=36.0&algorithm=JailletLu(g)", "Explore")
+    app.open(
+        "explore?source=molloy-reed&at_kappa=36.0&algorithm=JailletLu(g)&supply=true", "Explore"
+    )
+    app.shows("Arrivals so far")
     rows = app.download("CSV").decode().splitlines()[1:]
     assert len(rows) == 4
     assert all("kappa=36.0,JailletLu(g)" in row for row in rows)
@@ -213,7 +218,8 @@ def test_the_demo_is_drawn_on_every_page_and_the_selection_lives_in_the_url(app,
     cells = app.page.get_by_test_id("stVegaLiteChart").first.locator(".mark-rect.role-mark")
     expect(cells).to_have_count(1)  # one piece
     assert cells.bounding_box()["width"] > 0.75 * app.page.viewport_size["width"]
-    app.shows("Judged on run 1")
+    verdict = app.page.get_by_test_id("stAlert").first.inner_text()
+    assert f"{judge(Database(), 1, 0).recommended} " in verdict
     for title, text in {
         "Choose": "Gains, with 95% intervals",
         "Paper": "42 of 112 cells",
@@ -223,3 +229,8 @@ def test_the_demo_is_drawn_on_every_page_and_the_selection_lives_in_the_url(app,
         app.go_to(title)
         app.shows(text)
         assert app.link("SQL").bounding_box()["x"] == pytest.approx(place["x"], abs=6)
+        if title == "Choose":
+            app.shows(verdict)
+        if title == "Datasets":
+            app.page.get_by_role("tab", name="Step through a trial").click()
+            app.shows("of 1 matched")

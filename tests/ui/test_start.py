@@ -45,7 +45,7 @@ def test_pairs_and_a_log_reach_an_answer_and_never_replace_stored_data(tab):
     )
     assert "2 kinds of request, 2 couriers and 3 allowed pairs" in tab.said("info")
     assert "10 rows" in tab.said("info")
-    tab.click("Find the best rule")
+    tab.fill({"Algorithms": ["LeastWanted"]}, "Find the best rule")
     [chosen] = matchbench.choose(1, doubt=False).query("recommended").itertuples()
     assert (chosen.graph, chosen.trials) == ("city-2", 4)
     assert matchbench.list_runs()["specification"][0]["sweeps"][0]["arrivals"]["log"] == "log.csv"
