@@ -4,6 +4,9 @@ Each row is a node, and each variable an arc. In a basis every node has one arc 
 leads to its parent, so following parents ends either at a row's slack or in a cycle. A pivot then
 needs no matrix. It walks up from both ends of the entering arc, turns one of those paths around,
 and corrects the duals below it. That is mostly a few dozen rows, however large the LP is.
+
+Where supply and demand are in balance it can be thousands. Most of them are tails with no child,
+so such a leaf is not listed under its parent, and its dual is corrected only when it is read.
 """
 
 from typing import Any, NamedTuple
@@ -21,7 +24,7 @@ _NUDGE = 1e-11
 _MOST_PIVOTS = 100  # for each row; about two are usual
 # The best of a stretch of arcs enters. It pays to look further while pivots touch many nodes.
 _LEAST_ARCS, _ARCS_A_NODE = 60, 4
-_NONE = -1
+_NONE, _UNLISTED = -1, -2
 
 
 class Arcs(NamedTuple):
@@ -51,12 +54,13 @@ def solve_network(arcs: Arcs, limits: Floats) -> tuple[Floats, Floats]:
     rng, n, count = np.random.default_rng(0), len(limits), len(arcs.tail)
     # A slack is an arc from its row to one more node, the root, whose dual is always 0.
     slacks = Arcs(np.arange(n, dtype=np.int32), np.full(n, n, np.int32), np.zeros(n), np.zeros(n))
-    order = rng.permutation(count + n)  # so that any stretch of arcs is a fair sample
+    # Arcs are grouped by tail, in a random order, so that any stretch of them is a fair sample.
+    order = np.argsort(rng.permutation(n)[np.append(arcs.tail, slacks.tail)], kind="stable")
     columns: list[Any] = [np.append(arcs[k], slacks[k])[order] for k in range(len(arcs))]
     basic = np.flatnonzero(order >= count)
     basic, is_tail = basic[np.argsort(order[basic])], np.bincount(arcs.tail, minlength=n) > 0
     level = limits * (1 - _NUDGE * rng.random(n) * is_tail)
-    forest = _Forest(*(np.full(n + 1, first, np.int32) for first in (n, _NONE, _NONE, _NONE)))
+    forest = _Forest(*(np.full(n + 1, first, np.int32) for first in (n, _NONE, _UNLISTED, _NONE)))
     duals, x = np.zeros(n + 1), np.zeros(count + n)
     room_to_work = np.zeros((4, n), np.int32), np.zeros((3, n))
     _pivot_to_optimum(Arcs(*columns), forest, basic, level, duals, *room_to_work)
@@ -76,15 +80,20 @@ def _pivot_to_optimum(
 ) -> None:
     """Improve a basis, in which node v has the arc `basic[v]` at the value `level[v]`."""
     tail, head, use, worth = arcs
+    parent, before = forest.parent, forest.before
     paths, places, queue = nodes[:2], nodes[2], nodes[3]
     falls, net_fall = amounts[:2], amounts[2]  # by place on each path, and of both by node
     at, touched = 0, 0.0
     for _ in range(_MOST_PIVOTS * len(level)):
-        entering, most, looked = _NONE, _TOLERANCE, 0
+        entering, most, looked, row = _NONE, _TOLERANCE, 0, _NONE
         while entering == _NONE and looked < len(tail):
             stop = min(at + _LEAST_ARCS + int(_ARCS_A_NODE * touched), len(tail))
             for arc in range(uint32(at), uint32(stop)):
-                gain = worth[arc] - duals[uint32(tail[arc])] - use[arc] * duals[uint32(head[arc])]
+                if tail[arc] != row:
+                    row = tail[arc]
+                    if before[row] == _UNLISTED:
+                        duals[row] = worth[basic[row]] - use[basic[row]] * duals[parent[row]]
+                gain = worth[arc] - duals[uint32(row)] - use[arc] * duals[uint32(head[arc])]
                 if gain > most:
                     entering, most = int64(arc), gain
             looked, at = looked + stop - at, stop % len(tail)
@@ -92,13 +101,14 @@ def _pivot_to_optimum(
             return
         ends = tail[entering], head[entering]
         lengths = (
-            _walk(arcs, forest.parent, basic, ends[0], 1.0, paths[0], falls[0], places),
-            _walk(arcs, forest.parent, basic, ends[1], use[entering], paths[1], falls[1], places),
+            _walk(arcs, parent, basic, ends[0], 1.0, paths[0], falls[0], places),
+            _walk(arcs, parent, basic, ends[1], use[entering], paths[1], falls[1], places),
         )
         size, side, last, closes = _send(paths, falls, lengths, net_fall, level)
         if last == _NONE:
             return
-        _turn_around(forest, basic, level, paths[side, : last + 1], ends[1 - side], entering, size)
+        path = paths[side, : last + 1]
+        _turn_around(head, forest, basic, level, path, ends[1 - side], entering, size)
         below = _correct_duals(arcs, forest, basic, duals, ends[side], closes, queue)
         touched += (lengths[0] + lengths[1] + below - touched) / 64
 
@@ -164,23 +174,47 @@ def _send(
 
 @kernel
 def _turn_around(
-    forest: _Forest, basic: Longs, level: Floats, path: Ints, above: int, arc: int, size: float
+    head: Ints,
+    forest: _Forest,
+    basic: Longs,
+    level: Floats,
+    path: Ints,
+    above: int,
+    arc: int,
+    size: float,
 ) -> None:
     """Hang a path's first node from `above` by the entering arc, and each other from the last."""
     parent, child, before, after = forest
+    others, root = (above, parent[path[-1]]), len(basic)  # they gain a child, and lose one
     for node in path:
-        if before[node] == _NONE:
-            child[parent[node]] = after[node]
-        else:
-            after[before[node]] = after[node]
-        if after[node] != _NONE:
-            before[after[node]] = before[node]
-        if child[above] != _NONE:
-            before[child[above]] = node
-        parent[node], before[node], after[node] = above, _NONE, child[above]
-        child[above], above = node, node
+        _unlist(parent, child, before, after, node)
+        parent[node], above = above, node
         basic[node], arc = arc, basic[node]
         level[node], size = size, level[node]
+    for at in range(len(path) + 2):  # children come before their parents
+        node = path[len(path) - 1 - at] if at < len(path) else others[at - len(path)]
+        if node == root:
+            continue
+        if head[basic[node]] != node and child[node] == _NONE:
+            _unlist(parent, child, before, after, node)
+        elif before[node] == _UNLISTED:
+            before[node], after[node] = _NONE, child[parent[node]]
+            if after[node] != _NONE:
+                before[after[node]] = node
+            child[parent[node]] = node
+
+
+@kernel
+def _unlist(parent: Ints, child: Ints, before: Ints, after: Ints, node: int) -> None:
+    if before[node] == _UNLISTED:
+        return
+    if before[node] == _NONE:
+        child[parent[node]] = after[node]
+    else:
+        after[before[node]] = after[node]
+    if after[node] != _NONE:
+        before[after[node]] = before[node]
+    before[node] = _UNLISTED
 
 
 @kernel
