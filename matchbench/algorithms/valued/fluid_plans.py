@@ -1,5 +1,6 @@
 """SuggestedMatching and StaticPrices: solve the fluid LP once, and follow its x or its duals."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -25,6 +26,7 @@ from matchbench.algorithms.rules.value_rules import (
     market_of,
     on_fixed_terms,
 )
+from matchbench.algorithms.size import Size
 from matchbench.algorithms.solvers.fluid import Fluid, Scale, solved_once
 from matchbench.algorithms.supply import UNMATCHED, Supply, edge_values, is_open, take
 from matchbench.support.arrays import Floats, Ints
@@ -55,6 +57,11 @@ def static_prices(forecast: Forecast, rng: Generator) -> Plan:
 def _plan(forecast: Forecast) -> Fluid:
     own_simplex = forecast.conventions.own_simplex
     return solved_once(forecast.graph, forecast.rates, forecast.supply.room, own_simplex)
+
+
+def _steps(size: Size, is_plain: bool) -> int:
+    """Estimate the LP's work. It is several times this where supply and demand are in balance."""
+    return 3 * size.edges * math.isqrt(size.online + size.offline)
 
 
 @kernel
@@ -91,7 +98,7 @@ SUGGESTED_MATCHING = Algorithm(
     source="Feldman, Mehta, Mirrokni, Muthukrishnan 2009",
     supplies="budgets",
     uses_values=True,
-    shortlisted=Shortlisted(VALUED_MARKETS),
+    shortlisted=Shortlisted(VALUED_MARKETS, _steps),
 )
 
 
@@ -105,5 +112,5 @@ STATIC_PRICES = Algorithm(
     source="after Devanur, Hayes 2009",
     supplies="budgets",
     uses_values=True,
-    shortlisted=Shortlisted(VALUED_MARKETS),
+    shortlisted=Shortlisted(VALUED_MARKETS, _steps),
 )
