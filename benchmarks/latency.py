@@ -12,7 +12,7 @@ import matchbench
 from benchmarks.measuring import Rows, graph_of
 from benchmarks.scaling import A_PERIOD, daily_log
 from matchbench.algorithms.catalogue import select
-from matchbench.algorithms.protocol import Conventions, Forecast
+from matchbench.algorithms.protocol import Conventions, Forecast, Plan
 from matchbench.algorithms.scoring import score
 from matchbench.algorithms.solvers.optimum import optimum
 from matchbench.algorithms.supply import full_supply
@@ -73,12 +73,15 @@ def _change_of_ratio(graph: TypeGraph, has_times: bool) -> str:
     counts, first_day = np.bincount(earlier, minlength=_TYPES), str(log["time"][0].date())
     schedule = Schedule.learned(times[:_LEARNED].ravel(), earlier, counts, first_day, 86_400)
     [variant], forecast, changes = select("SoftPrices"), Forecast.uniform(graph), []
+    plans: dict[bool, Plan] = {}
     for arrivals, when in zip(types[_LEARNED:], times[_LEARNED:], strict=True):
         timetable, earned = schedule.timetable(when[0]) if has_times else None, []
         for spread in (True, False):
             rules = Conventions(spread_refreshes=spread)
-            plan = variant.prepare(replace(forecast, conventions=rules, timetable=timetable), rng)
-            matcher = variant.start(plan, full_supply(graph), rng, when)
+            if has_times or spread not in plans:
+                told = replace(forecast, conventions=rules, timetable=timetable)
+                plans[spread] = variant.prepare(told, rng)
+            matcher = variant.start(plans[spread], full_supply(graph), rng, when)
             earned.append(score(graph, arrivals, matcher(arrivals)).value)
         changes.append((earned[0] - earned[1]) / optimum(graph, arrivals).value)
     return f"{np.mean(changes):+.4f} ± {2 * np.std(changes) / np.sqrt(len(changes)):.4f}"

@@ -78,7 +78,9 @@ def solved_once(
     graph: TypeGraph, counts: Floats, room: Floats | Longs, own_simplex: bool = True
 ) -> Fluid:
     """Solve the LP. Where it has several optima, `own_simplex` may change which one is found."""
-    found = _by_own_simplex(graph, counts, room) if own_simplex and needs_own_simplex(graph) else None
+    found = (
+        _by_own_simplex(graph, counts, room) if own_simplex and needs_own_simplex(graph) else None
+    )
     return found or fluid_solver(graph, counts).solve(counts, room)
 
 
