@@ -67,7 +67,8 @@ def test_it_earns_about_what_a_run_does():
 
 @pytest.mark.parametrize("has_times", [False, True])
 def test_no_call_goes_through_all_types_or_plans_a_period(has_times, monkeypatch):
-    policy, add_demand, spans = policy_by_the_clock(market()), rolling_prices.add_demand, []
+    policy = policy_by_the_clock(market(capacity=10))  # vertices stay open, so slices stay small
+    add_demand, spans = rolling_prices.add_demand, []
     monkeypatch.setattr(
         rolling_prices, "add_demand", lambda *a: (spans.append(a[-1] - a[-2]), add_demand(*a))
     )
