@@ -122,7 +122,7 @@ def budgets(folder: Path) -> Rows:
     def job_of(types_a_vertex: int, share: float, edges: int) -> Callable[[], object]:
         graph = _market(edges, types_a_vertex)
         horizon = 10 * graph.n_online
-        return _choosing(folder, _with_budgets(graph, horizon, share), horizon)
+        return _choosing(folder, _with_budgets(graph, horizon, share), horizon, trials=10)
 
     for types_a_vertex, share in [(10, 0.3), (10, 0.9), (10, 3.0), (1, 0.3), (1, 3.0)]:
         yield {
@@ -137,7 +137,7 @@ def values(folder: Path) -> Rows:
 
     def job_of(capacity: int, edges: int) -> Callable[[], object]:
         graph = _market(edges, capacity).with_amounts(capacity=capacity)
-        return _choosing(folder, graph, graph.n_online)
+        return _choosing(folder, graph, graph.n_online, trials=2)
 
     for capacity in (1, 10):
         yield {"Capacity": capacity, **_growth(partial(job_of, capacity), 10**5)}
@@ -160,9 +160,9 @@ def _with_budgets(graph: TypeGraph, horizon: int, share: float) -> TypeGraph:
     return graph.with_amounts(budget=(share * horizon * highest * weights / weights.sum()).round(2))
 
 
-def _choosing(folder: Path, graph: TypeGraph, horizon: int) -> Callable[[], object]:
-    """Choose on two trials. Sensitivity is not tested, as its replays go on while a gain holds."""
+def _choosing(folder: Path, graph: TypeGraph, horizon: int, trials: int) -> Callable[[], object]:
+    """Choose without testing sensitivity, whose replays go on for as long as a gain holds."""
     name, database = graph.content_hash, folder / "markets.duckdb"
     matchbench.add_graph(graph, name, db=database)
-    asked = {"params": {"horizon": horizon}, "trials": 2, "doubt": False, "db": database}
+    asked = {"params": {"horizon": horizon}, "trials": trials, "doubt": False, "db": database}
     return partial(matchbench.choose, name, **asked, **_QUIETLY)

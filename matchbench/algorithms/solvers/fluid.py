@@ -88,6 +88,11 @@ def needs_own_simplex(graph: TypeGraph) -> bool:
     return graph.n_edges > _LARGE and graph.n_online + graph.n_offline > _MANY_VERTICES
 
 
+def load_own_simplex() -> None:
+    """Solve a tiny LP, so that compiling is not counted as the time of a large one."""
+    _by_own_simplex(TypeGraph.from_edges([0], [0], value=1), np.ones(1), np.ones(1))
+
+
 def _by_own_simplex(graph: TypeGraph, counts: Floats, room: Floats | Longs) -> Fluid | None:
     """Solve the LP as a network with gains, or return None if the answer cannot be proven."""
     scale, (online, offline) = Scale.of(graph, counts), graph.edges()

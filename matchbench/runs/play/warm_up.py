@@ -14,10 +14,11 @@ from matchbench.algorithms.clock.timetable import Timetable
 from matchbench.algorithms.protocol import Forecast, Skip
 from matchbench.algorithms.scoring import score
 from matchbench.algorithms.size import LONG
+from matchbench.algorithms.solvers.fluid import load_own_simplex, needs_own_simplex
 from matchbench.algorithms.solvers.large_graphs import as_if_large, is_large
 from matchbench.algorithms.solvers.optimum import optimum
 from matchbench.algorithms.supply import UNMATCHED, full_supply
-from matchbench.core.graph import FREE_DISPOSAL, TypeGraph
+from matchbench.core.graph import COUNT, FREE_DISPOSAL, TypeGraph
 from matchbench.support.kernels import cache_folder
 
 _MOST_WAIT = 120.0  # seconds
@@ -27,6 +28,8 @@ _warm: set[tuple[object, ...]] = set()
 def warm_up_all(variants: Sequence[Variant], like: Forecast) -> None:
     """Warm up every algorithm. Workers share the compiling: each puts off what another began."""
     kind = _kind(like)
+    if like.graph.objective != COUNT and needs_own_simplex(like.graph):
+        load_own_simplex()
     cold = [each for each in variants if each.algorithm.compiled and _key(each, kind) not in _warm]
     for patience in (0, _MOST_WAIT):
         for variant in (each for each in cold if _key(each, kind) not in _warm):

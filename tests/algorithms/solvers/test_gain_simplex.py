@@ -1,9 +1,11 @@
 """The solver of large fluid LPs, made to take small ones, against the LP written out in full."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
+from helpers import run
 from scipy.optimize import linprog
 
 import matchbench
@@ -12,6 +14,8 @@ from matchbench.algorithms.scoring import score
 from matchbench.algorithms.solvers import fluid
 from matchbench.algorithms.solvers.optimum import optimal_matching, optimum
 from matchbench.algorithms.supply import exact_room
+from matchbench.runs.execute import planning
+from matchbench.store.records import Point
 
 
 @pytest.fixture(autouse=True)
@@ -110,3 +114,16 @@ def test_a_released_policy_keeps_its_solver(monkeypatch):
     object.__new__(type(policy)).__setstate__(state)
     with pytest.raises(ZeroDivisionError):
         pickle.loads(pickle.dumps(policy))
+
+
+@pytest.mark.parametrize("is_released", [False, True])
+def test_a_released_run_keeps_its_solver(is_released, monkeypatch):
+    (graph, _), solve, sizes = market(0, "capacity"), fluid.solve_network, []
+    monkeypatch.setattr(planning, "Point", partial(Point, before_format_3=is_released))
+    monkeypatch.setattr(
+        fluid, "solve_network", lambda arcs, rows: sizes.append(len(rows)) or solve(arcs, rows)
+    )
+    run(graph, algorithms="StaticPrices", trials=1)
+    matchbench.matching(1, "OPT")
+    # The plan, OPT, and OPT again for its matching; warming up solves only tiny LPs.
+    assert sizes.count(graph.n_online + graph.n_offline) == (0 if is_released else 3)
