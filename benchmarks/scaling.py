@@ -55,7 +55,7 @@ def _growth(job_of: Callable[[int], Callable[[], object]], size: int) -> dict[st
     job_of(size // 10)()
     small, large = job_of(size), job_of(10 * size)
     before, longer, after = map(processor_seconds, (small, large, small))
-    shorter = min(before, after)
+    shorter = (before + after) / 2
     return {"Small (s)": shorter, "Large (s)": longer, "Times as long": longer / shorter}
 
 

@@ -22,13 +22,14 @@ from matchbench.algorithms.rules.value_rules import Market, market_of
 from matchbench.algorithms.supply import Supply, full_supply
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Floats, Ints, Longs
-from matchbench.support.kernels import int64, kernel, uint32
+from matchbench.support.kernels import int64, kernel, prefetch, uint32
 
 _SOFTNESS = 0.5  # ε, as a share of the prices' uncertainty
 _LEAST_SOFTNESS = 0.005  # as a share of the mean value
 _ROUNDS = 20  # at each ε
 _OVERSHOOT = 1.7  # of each step, since plain steps converge slowly at a small ε
 _NEGLIGIBLE = -16.0  # an exponent
+_AHEAD = 24  # edges, whose vertices are fetched early, since a large graph's outgrow the cache
 # The demand for a vertex is three expected totals: its arrivals, the room that they would use, and
 # their surplus over their next best choices.
 _ARRIVALS, _ROOM, _SURPLUS = range(DEMAND_COLUMNS := 3)
@@ -102,6 +103,10 @@ def add_demand(
         degree = indptr[i + 1] - start if count > 0 else 0
         top = second = 0.0
         for k in range(degree):
+            later = indices[min(start + k + _AHEAD, len(indices) - 1)]
+            prefetch(room, later)
+            prefetch(prices, later)
+            prefetch(demand, DEMAND_COLUMNS * int64(later))
             j, use = uint32(indices[start + k]), uses[start + k] if len(uses) else 1
             is_wanted = (room[j] >= use) & (worth[start + k] != 0)
             surplus = worth[start + k] - prices[j] * use - (0.0 if is_wanted else np.inf)
