@@ -79,9 +79,8 @@ def choose_runs(sources: pd.DataFrame, only_latest: bool) -> list[int]:
         "Runs are never pooled. With several, each result comes from the run that finished the "
         "most trials of it.",
     )
-    if ALL in chosen or not (chosen or only_latest):
-        return ids
-    return [runs[text] for text in chosen] or ids[:1]
+    named = [runs[text] for text in chosen if text != ALL]
+    return named or (ids[:1] if only_latest and not chosen else ids)
 
 
 def choose_algorithms(results: Results, otherwise: str = ALL) -> tuple[Results, bool]:
@@ -89,5 +88,5 @@ def choose_algorithms(results: Results, otherwise: str = ALL) -> tuple[Results, 
     explained = "The algorithms to show. “What the names mean”, further down, explains each."
     options = [*results.algorithms, ALL]
     chosen = widgets.choose_some("Algorithms", options, "algorithm", otherwise, explained)
-    are_all = ALL in chosen or not chosen
-    return results if are_all else results.only("algorithm", chosen), bool(chosen)
+    named = [label for label in chosen if label != ALL]
+    return results.only("algorithm", named) if named else results, bool(chosen)

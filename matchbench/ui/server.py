@@ -38,6 +38,7 @@ def serve(db: Database, host: str, port: int, open_browser: bool) -> None:
         "client.showErrorDetails": "none",
         "client.showErrorLinks": "false",
         "runner.magicEnabled": "false",
+        "runner.postScriptGC": "false",  # a full collection after every click is slow
         "theme.light.primaryColor": "#332288",
         "theme.dark.primaryColor": "#8877EE",
     }

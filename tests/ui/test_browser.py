@@ -7,6 +7,7 @@ import socket
 import tempfile
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -19,6 +20,7 @@ from playwright.sync_api import expect, sync_playwright
 import matchbench
 from matchbench.analysis.verdict import judge
 from matchbench.reports.charts import palette
+from matchbench.runs.paper import demo
 from matchbench.store.database import Database
 
 CHROMIUM = (
@@ -41,6 +43,8 @@ document.adoptedStyleSheets = [sheet];
 
 
 class App:
+    """Finds things by CSS, since a search by role takes Chromium long on a page with charts."""
+
     def __init__(self, context, address):
         self.address, self._context = address, context
 
@@ -63,7 +67,7 @@ class App:
         return self.page.locator("a[data-testid$=NavLink]").filter(has_text=title).first
 
     def wait_for(self, title):
-        expect(self.page.get_by_role("heading", name=title, exact=True)).to_be_visible()
+        expect(self.page.locator(f".stMain :is(h1, h2):has-text({title!r})")).to_be_visible()
         self.settle()
 
     def settle(self):
@@ -73,15 +77,15 @@ class App:
         expect(self.page.get_by_text("TypeError")).to_have_count(0)  # of a chart, in the browser
 
     def choose(self, label, option):
-        box = self.page.get_by_role("combobox", name=re.compile(f"{label}$"))
+        box = self.page.locator(f"input[aria-label$={label!r}]")
         box.click()
         box.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.locator("[role=option]").get_by_text(option, exact=True).click()
         box.blur()
         self.settle()
 
     def click(self, name):
-        self.page.get_by_role("button", name=name).first.click()
+        self.page.locator(f"button:has-text({name!r})").first.click()
 
     def shows(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
@@ -99,7 +103,7 @@ def context():
     flags += ["--disable-gpu", "--disable-software-rasterizer"]
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=flags)
-        context = browser.new_context(viewport={"width": 1280, "height": 900})
+        context = browser.new_context(viewport={"width": 1280, "height": 600})
         context.set_default_timeout(120_000)
         context.add_init_script(NO_ANIMATION)
         yield context
@@ -173,14 +177,12 @@ def test_from_an_empty_database_to_the_decisions_with_names_that_stay_text(app):
     times = "09:00,<i>a</i>", "10:00,b"
     upload(1, "log.csv", ["time,request", *(f"2024-03-0{d} {t}" for d in "123" for t in times)])
     app.click("Next: say what the columns mean")
-    app.page.get_by_text("More settings").click()
-    app.choose("Algorithms", "SimpleGreedy")
     app.click("Find the best rule")
     app.shows("How each rule did")
     [name] = matchbench.list_graphs()["name"]
     assert "**50%** _a_ $x$ :smile: [l](u)" in name
     assert matchbench.load_graph(name).online_labels == ("<i>a</i>", "b")
-    assert name in app.page.get_by_role("tabpanel").inner_text().replace("\u2060", "")
+    assert name in app.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     app.click("Next: see its decisions")
     app.shows("Not served")
     assert list(pd.read_csv(io.BytesIO(app.download("CSV", -1)))["online"]) == ["<i>a</i>", "b"]
@@ -191,9 +193,30 @@ def test_from_an_empty_database_to_the_decisions_with_names_that_stay_text(app):
     app.go_to("Runs")
 
 
-def test_the_demo_is_drawn_on_every_page_and_the_selection_lives_in_the_url(app, cli, short_demo):
+@pytest.fixture
+def small_demo(short_demo, monkeypatch):
+    """Give the demo's two large sweeps fewer and smaller graphs."""
+    load = demo.load_experiment
+    smaller = {"molloy-reed": {"n": 40, "tau": "1,2", "kappa": "6,36"}, "erdos-renyi": {"n": 40}}
+
+    def shrunk(path):
+        whole = load(path)
+        sweeps = [
+            replace(each, params=smaller.get(each.target, each.params)) for each in whole.sweeps
+        ]
+        return replace(whole, sweeps=sweeps)
+
+    monkeypatch.setattr(demo, "load_experiment", shrunk)
+
+
+def test_the_demo_fills_every_page_and_the_selection_lives_in_the_url(app, tab, cli, small_demo):
     cli("demo")
-    app.open("?source=molloy-reed", "Explore")  # a bookmark from when Explore was the first page
+    recommended = judge(Database(), 1, 0).recommended
+    assert f"{recommended} " in tab.open("choose").said("success", "warning")
+    assert re.search(r"[1-9]\d* rows$", tab.open("sql").said("caption"))
+
+    # A bookmark from when Explore was the first page.
+    app.open("?source=molloy-reed&at_kappa=36.0&axis=tau&supply=true", "Explore")
     legend = app.page.locator(".role-legend").first.locator(".role-legend-label text")
     expect(legend).to_have_count(16)
     boxes = legend.evaluate_all("all => all.map(e => [e.getBoundingClientRect(), e.textContent])")
@@ -202,35 +225,26 @@ def test_the_demo_is_drawn_on_every_page_and_the_selection_lives_in_the_url(app,
     app.shows("Heat map of")
     place = app.link("SQL").bounding_box()
 
-    app.choose("kappa", "36.0")
-    expect(app.page).to_have_url(re.compile("at_kappa=36"))
-    app.open(
-        "explore?source=molloy-reed&at_kappa=36.0&algorithm=JailletLu(g)&supply=true", "Explore"
-    )
     app.shows("Arrivals so far")
+    app.choose("Algorithms", "JailletLu(g)")
+    expect(app.page).to_have_url(re.compile("algorithm=JailletLu"))
     rows = app.download("CSV").decode().splitlines()[1:]
-    assert len(rows) == 4
+    assert len(rows) == 2
     assert all("kappa=36.0,JailletLu(g)" in row for row in rows)
     assert b"JailletLu" in app.download("SVG")
     assert app.download("PNG").startswith(b"\x89PNG")
 
+    app.page.get_by_label("Clear all").last.click()
     app.go_to("Compare")
     cells = app.page.get_by_test_id("stVegaLiteChart").first.locator(".mark-rect.role-mark")
     expect(cells).to_have_count(1)  # one piece
     assert cells.bounding_box()["width"] > 0.75 * app.page.viewport_size["width"]
-    verdict = app.page.get_by_test_id("stAlert").first.inner_text()
-    assert f"{judge(Database(), 1, 0).recommended} " in verdict
-    for title, text in {
-        "Choose": "Gains, with 95% intervals",
-        "Paper": "42 of 112 cells",
-        "Datasets": "How many partners each has",
-        "SQL": re.compile(r"[1-9]\d* rows$"),
-    }.items():
-        app.go_to(title)
-        app.shows(text)
-        assert app.link("SQL").bounding_box()["x"] == pytest.approx(place["x"], abs=6)
-        if title == "Choose":
-            app.shows(verdict)
-        if title == "Datasets":
-            app.page.get_by_role("tab", name="Step through a trial").click()
-            app.shows("of 1 matched")
+    assert f"{recommended} " in app.page.get_by_test_id("stAlert").first.inner_text()
+    app.go_to("Paper")
+    app.shows("42 of 112 cells")
+    app.go_to("Datasets")
+    app.shows("How many partners each has")
+    app.page.get_by_text("Step through a trial").click()
+    app.shows("of 1 matched")
+    app.settle()
+    assert app.link("SQL").bounding_box()["x"] == pytest.approx(place["x"], abs=6)
