@@ -63,7 +63,6 @@ HEADINGS = {
     "request": Heading("Request"),
     "resource": Heading("Resource"),
     "row": Heading("Row", "%d", "Its position in your table, from 0."),
-    "arrival": Heading("Order of arrival", "%d"),
     "time": Heading("Arrived"),
     "start": Heading("Started"),
     "end": Heading("Ended"),
