@@ -28,13 +28,14 @@ from matchbench.algorithms.rules.neighbour_rules import by_priority, new_clock, 
 from matchbench.algorithms.supply import UNMATCHED
 from matchbench.core.graph import TypeGraph
 from matchbench.support.arrays import Floats, Ints, Longs, Rows
-from matchbench.support.kernels import int64, kernel, row, uint32
+from matchbench.support.kernels import int64, kernel, prefetch, row, uint32
 
 _FIRST_ROUNDS, _LATER_ROUNDS, _EVERY = 50, 2, 10
 _DEPENDENCE = 4.0
 _MOST_REFRESHES = 200  # Foresight's; it keeps the cost linear in the edges
 _PULL, _LOAD = 0, 1  # a vertex pulls by its weight times its room
-_BLOCK = 1024  # edges, whose vertices stay in the cache from one loop to the next
+_BLOCK = 128  # edges; the vertices of the next block are fetched while this one is worked on
+_WORTH_DROPPING = 1 / 20  # of the vertices, once they are full
 _LEAST_LOAD = 1e-12  # keeps weights finite where nothing is expected
 _MOST_WORK = 10**11  # Lookahead's, in edges × arrivals
 SOURCE = (
@@ -63,7 +64,7 @@ class _Demand(NamedTuple):
 
 
 class _OpenPart(NamedTuple):
-    """The vertices that had room at the last reweighing, numbered anew, and their edges.
+    """The vertices that have room, and a few full ones, numbered anew, with their edges.
 
     Leaving out the others changes no weight. So this is no part of a trial's saved state.
     """
@@ -157,6 +158,7 @@ def _reweigh(
     has_places = _drop_full_vertices(part, room)
     sizes, vertices, types, ends, _, cells, totals = part
     n_vertices, n_edges, rates, dependence = sizes[0], sizes[1], demand.rates, demand.dependence
+    last_edge = uint32(n_edges - 1)
     for _ in range(rounds):
         for v in range(n_vertices):
             j = uint32(vertices[v])
@@ -173,6 +175,7 @@ def _reweigh(
                 totals[uint32(i)], before = total, i
             for edge in range(uint32(start), uint32(stop)):
                 i, v = uint32(types[edge]), uint32(ends[edge])
+                prefetch(cells, 2 * ends[uint32(min(edge + uint32(_BLOCK), last_edge))])
                 if totals[i] > 0:
                     # With one place each, the pull is the weight, and is in the cache already.
                     weight = weights[uint32(vertices[v])] if has_places else cells[v, _PULL]
@@ -181,20 +184,24 @@ def _reweigh(
             start = stop
         for v in range(n_vertices):
             j = uint32(vertices[v])
-            weights[j] = weights[j] ** 0.9 / np.sqrt(max(cells[v, _LOAD], _LEAST_LOAD))
+            if room[j]:
+                weights[j] = weights[j] ** 0.9 / np.sqrt(max(cells[v, _LOAD], _LEAST_LOAD))
 
 
 @kernel
 def _drop_full_vertices(part: _OpenPart, room: Longs) -> bool:
-    """Shrink the part, and tell whether any vertex has room for more than one."""
+    """Shrink the part if that is worth a pass, and tell whether any vertex has several places."""
     sizes, vertices, types, ends, renumbered, _, _ = part
     n_vertices, n_edges, has_places = 0, 0, False
     for v in range(sizes[0]):
-        j = vertices[uint32(n_vertices)] = vertices[v]
-        renumbered[v] = n_vertices if room[j] else UNMATCHED
-        n_vertices += room[j] != 0
-        has_places |= room[j] > 1
-    if n_vertices < sizes[0]:
+        places = room[uint32(vertices[v])]
+        renumbered[v] = n_vertices if places else UNMATCHED
+        n_vertices += places != 0
+        has_places |= places > 1
+    if n_vertices < (1 - _WORTH_DROPPING) * sizes[0]:
+        for v in range(sizes[0]):
+            if renumbered[v] != UNMATCHED:
+                vertices[renumbered[v]] = vertices[v]
         for edge in range(sizes[1]):
             v = renumbered[uint32(ends[edge])]
             types[uint32(n_edges)], ends[uint32(n_edges)] = types[edge], v
