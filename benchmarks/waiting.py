@@ -82,14 +82,15 @@ def large_trial(folder: Path) -> Rows:
     graph = graph_of("erdos-renyi", n=10**6, c=10)
     line = "run", "erdos-renyi", "-pc=10", "--algorithms=paper:lp=flow", "--trials=1"
     command(folder, *line, "-pn=100000")  # to compile
-    before = scipy_seconds(graph)
+    began, before = time.process_time(), scipy_seconds(graph)
     run = command(folder, *line, "-pn=1000000", one_core=False)
     unit = (before + scipy_seconds(graph)) / 2
+    processor_unit = (time.process_time() - began) / 2  # the command's own is not in it
     yield {
         "Seconds": run.seconds,
-        "Processor seconds": run.processor_seconds,
         "SciPy (s)": unit,
         "Matchings": run.seconds / unit,
+        "In processor time, of all cores": run.processor_seconds / processor_unit,
         "Peak GB": run.gigabytes,
     }
 
