@@ -59,6 +59,7 @@ def test_a_gain_in_value_that_costs_waiting_comes_with_a_warning():
     assert "192 more in fee a day than ValueGreedy" in answer.short[2]
     assert "orders wait 19 s longer" in answer.short[3]
     assert not answer.is_settled
+    assert "warning" not in answer.figures[-1].value
     assert "24 of 48 orders a day" in " ".join(answer.details)
     assert "95% of them waited at most 19 s" in " ".join(answer.details)
     assert "Each courier does one job at a time" in answer.assumptions[0]

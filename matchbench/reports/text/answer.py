@@ -28,7 +28,8 @@ class Answer:
             none if nothing can be recommended.
         assumptions: What the answer takes for granted.
         details: All else that was found, the weightiest first.
-        warnings: Those sentences of `short` or `details` that undermine the answer.
+        warnings: Those sentences of `short` or `details` that undermine the answer, or that say
+            what gets worse in return for the gain.
         is_settled: The answer is sure, and has no warning.
     """
 
@@ -72,13 +73,11 @@ def answer_of(
         return Answer([opening], details=reasons)
     words = Vocabulary(verdict)
     found = [*caveats.doubts(words, chosen), *caveats.left_out(words)]
-    warnings = [
-        *service.price_of_the_gain(words, chosen),
-        *losses(words, sensitivity),
-        *(each.sentence for each in found if each.is_grave),
-    ]
+    doubts = [*losses(words, sensitivity), *(each.sentence for each in found if each.is_grave)]
     if state != "finished":
-        warnings.append(f"Run {verdict.point['run_id']} is {state}, so this may yet change.")
+        doubts.append(f"Run {verdict.point['run_id']} is {state}, so this may yet change.")
+    # A trade-off must be read too, but it makes the gain no less sure.
+    warnings = [*service.price_of_the_gain(words, chosen), *doubts]
     short, displaced = _shortened(_openings(words, chosen, warnings))
     details = [
         *displaced,
@@ -92,7 +91,7 @@ def answer_of(
     ]
     return Answer(
         short,
-        headline(words, chosen, bool(warnings) or verdict.supply_binds),
+        headline(words, chosen, bool(doubts) or verdict.supply_binds),
         list(assumptions(words, chosen)),
         [line for line in dict.fromkeys(details) if line not in short],
         warnings,

@@ -29,7 +29,7 @@ def supply_limit(words: Vocabulary) -> tuple[str, str]:
     if verdict.gets_all_there_is(usual):
         evidence = f"yet got {percent(row['ratio'])} of {BEST_POSSIBLE}"
     return (
-        f"{limit} are the limit on {verdict.where}, and no rule does much better than {usual}.",
+        f"{limit} are the limit on {words.where}, and no rule does much better than {usual}.",
         f"{usual} served only {words.served(usual)} ({words.share_served(usual)}), {evidence}.",
     )
 

@@ -17,7 +17,7 @@ _BY_DAYS = "For an answer, replay ten or more days one by one: add --window 1d, 
 def recommendation(words: Vocabulary, chosen: str) -> str:
     """Say what to use, and whether it is surely better than the baseline."""
     verdict = words.verdict
-    where, baseline = verdict.where, verdict.baseline
+    where, baseline = words.where, verdict.baseline
     if verdict.one_sequence:
         return (
             f"{chosen} is the best guess on {where}, but one sequence of {words.requests} is too "
@@ -75,7 +75,8 @@ def _close_rivals(words: Vocabulary, chosen: str) -> Iterator[str]:
         yield f"{listed(others)} may do as well, or get up to {words.lead(NEGLIGIBLE)}."
     elif verdict.confidence == LIKELY and verdict.strongest_rival:
         rival, most = verdict.strongest_rival
-        yield f"{rival} may yet prove better, by up to {words.amount(words.total(most))}."
+        lead = words.amount(words.total(most))
+        yield f"{rival} may yet prove better than {chosen}, by up to {lead}."
 
 
 def more_data(words: Vocabulary) -> Iterator[str]:

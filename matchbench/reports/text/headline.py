@@ -42,7 +42,8 @@ def _gain(words: Vocabulary, chosen: str) -> Figure:
 
 
 def _how_sure(words: Vocabulary, chosen: str, has_warning: bool) -> Figure:
-    verdict = words.verdict
+    """Say how sure the advice is, in words that agree with the gain beside them."""
+    verdict, qualifiers = words.verdict, []
     if verdict.confidence == UNTESTED:
         value, why = "Untested", f"One sequence of {words.requests} cannot tell luck from skill."
     elif len(verdict.candidates) == 1:
@@ -55,14 +56,20 @@ def _how_sure(words: Vocabulary, chosen: str, has_warning: bool) -> Figure:
         why = f"Allowing for chance, no rule here beats {chosen} by over {margin}."
     elif verdict.confidence == LIKELY and verdict.strongest_rival:
         rival, most = verdict.strongest_rival
-        value = "Likely"
         why = f"{rival} may yet beat {chosen}, by up to {words.amount(words.total(most))}."
+        if chosen == verdict.baseline:
+            value = "Likely"
+        elif verdict.gain(chosen).low > 0:
+            value, qualifiers = "Sure", ["of the gain"]
+            why = f"{chosen} surely beats {verdict.baseline}, though {why}"
+        else:
+            value, qualifiers = "Near the best", ["probably"]
     else:
         value = "Not sure"
         why = f"There are too few {plural(words.trial)} to tell the best rules apart."
     if has_warning and verdict.is_advice:
-        value += ", with a warning"
-    return Figure("How sure", value, why)
+        qualifiers.append("with a warning")
+    return Figure("How sure", f"{value} ({', '.join(qualifiers)})" if qualifiers else value, why)
 
 
 def _capitalised(text: str) -> str:

@@ -13,6 +13,7 @@ from matchbench.support.phrases import counted, each, percent, plural, quantity
 
 BEST_POSSIBLE = "the best possible in hindsight"
 _MONEY = {"eur": "euros", "euro": "euros", "€": "euros", "usd": "dollars", "gbp": "pounds"}
+_MONEY |= {"£": "pounds", "$": "dollars"}
 _MONEY |= {name: name for name in ("euros", "dollars", "pounds", "cents")}
 _LENGTHS = {name: name for name in ("km", "miles", "metres", "meters", "minutes", "seconds")}
 _NOT_PLAIN = re.compile(r".{1,2}|per|log|mio|cents?|(hundred|thousand|million|billion)s?|\d+k?")
@@ -37,6 +38,13 @@ class Vocabulary:
     @property
     def resources(self) -> str:
         return plural(self.resource)
+
+    @property
+    def where(self) -> str:
+        """Name the data. If they are named after a table, write the like of "your orders"."""
+        where = self.verdict.where
+        is_noun = self.verdict.point["graph"].lower() in (self.requests, self.resources)
+        return f"your {where}" if is_noun else where
 
     @property
     def trial(self) -> str:
@@ -133,6 +141,8 @@ def _measured(size: str, name: str | None, more: str) -> str:
 
 def _unit(heading: str | None, units: dict[str, str]) -> str | None:
     """Find the unit in `EUR` or `fee_eur`, but none in `eur_per_km` or `thousand_eur`."""
-    *before, last = re.findall(r"[^\W_]+|€", (heading or "").lower()) or [""]
-    is_plain = len(before) < 2 and not any(_NOT_PLAIN.fullmatch(w) or w in units for w in before)
+    *before, last = re.findall(r"[^\W_]+|[€£$]", (heading or "").lower()) or [""]
+    is_plain = len(before) < (2 if last.isalnum() else 3) and not any(
+        _NOT_PLAIN.fullmatch(w) or w in units for w in before
+    )
     return units.get(last) if is_plain else None

@@ -109,6 +109,10 @@ def test_four_sentences_hold_every_warning_or_count_those_that_follow(got):
     [
         ("EUR", "20 euros more a day"),
         ("Price (€)", "20 euros more a day"),
+        ("Invoice (£)", "20 pounds more a day"),
+        ("Max bid ($)", "20 dollars more a day"),
+        ("Fee (k$)", "20 more in Fee (k$) a day"),
+        ("Thousand $", "20 more in Thousand $ a day"),
         ("pay", "20 more in pay a day"),
         ("thousand_eur", "20 more in thousand_eur a day"),
         ("fee_k_usd", "20 more in fee_k_usd a day"),
@@ -156,3 +160,22 @@ def test_the_demo_explains_the_best_rule_that_could_be_used():
     assert re.search(r"Foresight gives each order.* 95\.0%", best)
     assert re.search(r"SimpleGreedy gives each order.* 80\.0%", plainest)
     assert "3-Pass" in peeking
+
+
+def test_a_sure_gain_is_shown_as_sure_while_a_rival_may_be_better_still():
+    got = {"SoftPrices": [90] * 12, "MSVV": [82, 96] * 6, "ValueGreedy": [70] * 12}
+    verdict = verdict_on(got)
+    answer = answer_of(verdict)
+    assert verdict.confidence == "likely"
+    assert "surely better than ValueGreedy" in answer.short[0]
+    assert answer.figures[-1].value == "Sure (of the gain)"
+    assert "MSVV may yet beat SoftPrices" in answer.figures[-1].help
+    running = answer_of(verdict, state="running")
+    assert running.figures[-1].value == "Sure (of the gain, with a warning)"
+
+
+def test_data_named_after_their_table_are_called_yours():
+    verdict = verdict_on(SURE)
+    for row in verdict.rows.values():
+        row["graph"] = "orders"
+    assert answer_of(verdict).short[0].startswith("Use SoftPrices on your orders:")
