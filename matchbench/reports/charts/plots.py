@@ -108,7 +108,9 @@ def gains(rows: pd.DataFrame, axis_title: str, theme: Theme) -> Chart:
     rows["mark"] = np.select([rows["recommended"], rows["tied"]], list(marks)[:2], "Other")
     x = alt.X(field="gain", type="quantitative", title=axis_title)
     x = x.scale(padding=20).axis(tickCount=drawing.ticks_across(theme))
-    colours, shapes = list(map(theme.visible, marks.values())), ["diamond", "square", "circle"]
+    outlines = dict(zip(marks, ["diamond", "square", "circle"], strict=True))
+    marks = {mark: colour for mark, colour in marks.items() if mark in set(rows["mark"])}
+    colours, shapes = list(map(theme.visible, marks.values())), [outlines[mark] for mark in marks]
     base = data(rows, "name", "gain", "gain_low", "gain_high", "mark").encode(
         y=_listed(rows["name"], theme),
         color=alt.Color("mark:N", title=None).scale(domain=list(marks), range=colours),
