@@ -61,6 +61,9 @@ def show_answer(verdict: Verdict) -> None:
     stamp = str(db.path), run["run_id"], verdict.point["point"], str(run["updated_at"])
     answer = answer_of(verdict, _sensitivity(stamp, verdict), run["state"])
     show_headline(answer)
+    if verdict.baseline not in (None, verdict.recommended):
+        does = what_it_does(words, str(verdict.baseline))
+        st.caption(widgets.plain(f"{verdict.baseline} stands for what you do today. It {does}."))
     if answer.assumptions:
         st.markdown(f"**What this assumes**\n{widgets.bullets(answer.assumptions)}")
     with st.expander("In more detail"):
@@ -123,7 +126,8 @@ def _show_every_rule(words: Vocabulary) -> None:
     ]
     labels = service.headings(words) | {"served": f"Served{words.per_trial}"}
     labels["value"] = f"Earned{words.per_trial}"
-    tables.show_table(rows, f"{verdict.where} choice", columns, labels, {"standing": 170})
+    width = max(110, 7 * int(rows["standing"].str.len().max()))  # in pixels
+    tables.show_table(rows, f"{verdict.where} choice", columns, labels, {"standing": width})
     with st.expander("What each rule does"):
         meanings = {label: what_it_does(words, label) for label in verdict.rows}
         st.markdown(widgets.listed(meanings))

@@ -88,6 +88,7 @@ _SCENARIO = {
         "The column of the second table that has to hold the same word. A cell may list several, "
         "as `bike; van` does.",
     ),
+    "any case": Field("Ignore capitals", "Tick this if `Polish` and `polish` mean the same."),
     "request latitude": Field("Latitude of the request", _COORDINATE),
     "request longitude": Field("Longitude of the request", _COORDINATE),
     "resource latitude": Field("Latitude of who serves", _COORDINATE),

@@ -8,6 +8,8 @@ import streamlit as st
 
 from matchbench.ui.fields import FIELDS
 
+_DRAWN = "drawn fields"
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -39,11 +41,18 @@ class Inputs:
         )
 
     def some(
-        self, place: Any, name: str, options: Sequence[str], hint: str, **looks: Any
+        self,
+        place: Any,
+        name: str,
+        options: Sequence[str],
+        hint: str,
+        default: Sequence[str] = (),
+        **looks: Any,
     ) -> list[str]:
-        return list(
-            place.multiselect(options=options, placeholder=hint, **self.named(name) | looks)
-        )
+        looks = self.named(name) | looks
+        if default:
+            st.session_state.setdefault(looks["key"], list(default))
+        return list(place.multiselect(options=options, placeholder=hint, **looks))
 
     def number(self, place: Any, name: str, hint: str, least: float, **looks: Any) -> Any:
         return place.number_input(
@@ -54,8 +63,17 @@ class Inputs:
         return bool(place.checkbox(**self.named(name) | looks))
 
     def file(self, place: Any, name: str, **looks: Any) -> Any:
-        return place.file_uploader(**self.named(name) | looks)
+        return place.file_uploader(**FIELDS[name]._asdict(), key=self.key_of(name), **looks)
 
     def named(self, name: str) -> dict[str, Any]:
         """Return the label, help and key of a field."""
-        return {**FIELDS[name]._asdict(), "key": f"{self.key} {name}"}
+        st.session_state.setdefault(_DRAWN, set()).add(self.key_of(name))
+        return {**FIELDS[name]._asdict(), "key": self.key_of(name)}
+
+    def key_of(self, name: str) -> str:
+        return f"{self.key} {name}"
+
+
+def take_drawn_keys() -> set[str]:
+    """Return the keys of the fields, other than uploads, that were drawn since the last call."""
+    return st.session_state.pop(_DRAWN, set())

@@ -14,6 +14,7 @@ from matchbench.ingest.families import families
 from matchbench.ingest.options import ArrivalFileOptions
 from matchbench.reports.text import wording
 from matchbench.reports.text.glossary import glossary
+from matchbench.reports.text.rules import FOLLOWING_A_REQUEST
 from matchbench.runs.design.arguments import RunOptions, experiment_for
 from matchbench.runs.design.experiment import (
     FLAT,
@@ -113,7 +114,7 @@ def run_settings(
     inputs: Inputs, traffic: Arrivals, uploads: dict[str, Any], is_scenario: bool, choosing: bool
 ) -> RunRequest:
     """Ask for the few settings that most runs need, and for the rest under a fold."""
-    places = iter(st.columns(3))
+    places = iter(st.columns([1, 2]) if choosing else st.columns(3))
     fold = st.expander("More settings")
     rare = iter([*fold.columns(3), *fold.columns(3), *fold.columns(3)])
     if is_replayed := is_scenario or "log" in uploads:
@@ -124,8 +125,11 @@ def run_settings(
     labels = _labels(is_scenario)
     meanings, baseline = widgets.listed(glossary(labels)), None
     if choosing:
+        place, hint = next(places), "A simple, common rule"
         explained = f"{FIELDS['baseline'].help} {_USUAL_RULES}\n\n{meanings}"
-        baseline = inputs.one(next(places), "baseline", labels, "The usual rule", help=explained)
+        baseline = inputs.one(
+            place, "baseline", labels, hint, help=explained, format_func=_described
+        )
     usual = rare if choosing else places
     algorithms = inputs.some(
         next(usual),
@@ -146,6 +150,10 @@ def run_settings(
         traffic=_replay(inputs, rare, traffic, is_scenario) if is_replayed else traffic,
     )
     return RunRequest(options, choosing, baseline, uploads=uploads)
+
+
+def _described(label: str) -> str:
+    return f"{label} {FOLLOWING_A_REQUEST.get(label, '')}".strip()
 
 
 def _labels(is_scenario: bool) -> list[str]:

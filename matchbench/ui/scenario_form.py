@@ -214,6 +214,8 @@ class ScenarioForm:
             place, name, list(units), "Pick a unit", None if conversion is None else named
         )
         self._require(name, unit)
+        if conversion is not None and named and unit not in (None, named, _ENDS):
+            place.warning(f"The heading says {named}, not {unit}.")
         if unit is None or unit == _ENDS:
             return unit
         return units[unit].format(in_quotes(chosen) if is_column else chosen)
@@ -289,27 +291,36 @@ class ScenarioForm:
 
     def _skills(self) -> list[str]:
         """Ask for pairs of columns that must agree. Each that is filled in brings up another."""
-        conditions: list[str] = []
+        columns: list[tuple[str, str]] = []
         coordinates = {each for s in _SIDES for each in self._suggested_columns("pairs.cost", s)}
         while True:
-            if len(conditions) % 2 == 0:
+            if len(columns) % 2 == 0:
                 places = iter(st.columns(4))
-            inputs, chosen = Inputs(f"{self._inputs.key} {len(conditions)}"), {}
+            inputs, chosen = Inputs(f"{self._inputs.key} {len(columns)}"), {}
             for name, section in ("needs", REQUESTS), ("offers", RESOURCES):
-                suggested = [] if conditions else self._suggested_columns("pairs.eligible", section)
+                suggested = [] if columns else self._suggested_columns("pairs.eligible", section)
                 chosen[name] = inputs.one(
                     next(places),
                     name,
                     self._tables[section].headings(Holds.TEXT),
-                    "Nothing more" if conditions else "Anyone may serve",
+                    "Nothing more" if columns else "Anyone may serve",
                     next((each for each in suggested if each not in coordinates), None),
                 )
             needs, offers = chosen.values()
             if not (needs and offers):
                 for name in chosen if needs or offers else ():
                     self._require(name, chosen[name])
-                return conditions
-            conditions.append(f"has(resource.{sql_name(offers)}, request.{sql_name(needs)})")
+                break
+            columns.append((needs, offers))
+        any_case = bool(columns) and self._inputs.tick(st, "any case")
+        return [self._has(needs, offers, any_case) for needs, offers in columns]
+
+    def _has(self, needs: str, offers: str, any_case: bool) -> str:
+        cells = [f"resource.{sql_name(offers)}", f"request.{sql_name(needs)}"]
+        holds = {self._tables[REQUESTS].holds[needs], self._tables[RESOURCES].holds[offers]}
+        if any_case and holds == {Holds.TEXT}:
+            cells = [f"lower({cell})" for cell in cells]
+        return f"has({', '.join(cells)})"
 
     def _coordinate(self, place: Any, section: str, name: str) -> str:
         suggested = dict(
@@ -343,8 +354,8 @@ class ScenarioForm:
                 FILE_FIELDS.items(), [*st.columns(4), *st.columns(4)], strict=True
             ):
                 key = f"{section}.{name}"
-                looks = {**field._asdict(), "key": f"{inputs.key} rare {key}"}
-                keys[key] = inputs.text(place, key, "All" if name == "where" else "Detect", **looks)
+                hint = "All" if name == "where" else "Detect"
+                keys[key] = Inputs(f"{inputs.key} rare").text(place, key, hint, **field._asdict())
         return {key: value for key, value in keys.items() if value}
 
 

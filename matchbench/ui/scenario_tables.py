@@ -1,23 +1,26 @@
 """What the scenario form needs to know about an uploaded table, in order to offer choices."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
 import pandas as pd
+import streamlit as st
 
-from matchbench.ingest.scenarios.definition import READING_KEYS
+from matchbench.ingest.scenarios.definition import READING_KEYS, REQUESTS
 from matchbench.ingest.scenarios.opening import TableOptions, named_columns, open_headed_table
 from matchbench.ingest.tables.table import Column
 from matchbench.ingest.tables.times import is_clock, is_date
 from matchbench.ingest.tables.vocabulary import MISSING, is_number
-from matchbench.support.errors import errors_about
+from matchbench.support.errors import MatchbenchError, errors_about
 from matchbench.ui import widgets
 
 ROWS_SHOWN = 4
 _MOST_VALUES_OFFERED = 12  # of one column, as rows to leave out
 _CELLS_LOOKED_AT = 40
+_DIGIT = re.compile(r"\d")
 
 
 class Holds(Enum):
@@ -64,6 +67,17 @@ def looked_at(file: Any, section: str, keys: Mapping[str, Any]) -> UploadedTable
         )
 
 
+def glanced_at(file: Any) -> UploadedTable:
+    """Read an upload for the sake of a hint. A file that is no plain table counts as empty."""
+    glances = st.session_state.setdefault("glances", {})
+    if file.file_id not in glances:
+        try:
+            glances[file.file_id] = looked_at(file, REQUESTS, {})
+        except MatchbenchError:
+            glances[file.file_id] = NO_TABLE
+    return glances[file.file_id]
+
+
 def in_quotes(heading: str) -> str:
     """Write a heading for an expression. Even a plain word may be one that SQL reserves."""
     return '"' + heading.replace('"', '""') + '"'
@@ -84,13 +98,18 @@ def _holds(column: Column) -> Holds:
 
 
 def _exclusions(name: str, column: Column, holds: Holds) -> Iterator[tuple[str, str]]:
-    """Offer to leave out each value of a column that has few, and any blanks or negatives."""
+    """Offer to leave out each value of a column that has few, and blank, odd or negative cells."""
     values = column.coded.values
     blanks = {"", *(value.lower() for value in values if value.lower() in MISSING)}
     filled = [value for value in values if value.lower() not in blanks]
     if 1 < len(values) <= _MOST_VALUES_OFFERED and holds in (Holds.TEXT, Holds.NUMBERS):
         for value in sorted(filled):
             yield value, f"{name} IS DISTINCT FROM {_literal(value)}"
+    if holds is not Holds.TEXT:
+        is_sound = is_number if holds is Holds.NUMBERS else _DIGIT.search
+        if odd := ", ".join(_literal(value) for value in filled if not is_sound(value)):
+            what = "not a number" if holds is Holds.NUMBERS else "not a time"
+            yield what, f"coalesce({name}::VARCHAR, '') NOT IN ({odd})"
     if len(filled) < len(values):
         listed = ", ".join(map(_literal, sorted(blanks)))
         yield "blank", f"coalesce(lower({name}::VARCHAR), '') NOT IN ({listed})"

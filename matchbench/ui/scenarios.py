@@ -1,7 +1,7 @@
 """Scenarios in the app: from uploaded tables to a checked scenario, and the preview of one."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -22,8 +22,14 @@ from matchbench.store.records import StoredScenario
 from matchbench.support.errors import MatchbenchError
 from matchbench.support.phrases import listed
 from matchbench.ui import tables, widgets
-from matchbench.ui.form import Inputs
 from matchbench.ui.scenario_form import Keys, ScenarioForm, in_sections, show_mistake
+
+# Where a note speaks to the author of a scenario file, what it says to the user of the form.
+_IN_THE_FORM = {
+    "put each column in lower(...)": "tick “Ignore capitals”, or in a formula use lower(...)",
+    "No patience is given": "No longest wait is given",
+    "No duration is given": "No job length is given",
+}
 
 
 @dataclass(frozen=True)
@@ -43,11 +49,14 @@ class DescribedScenario:
             return stored_graphs.ingest(Database(), scenario, ReadOptions(), name, replace)
 
 
-def ask_for_tables(key: str) -> dict[str, Any]:
-    """Show the uploads. Returns them by section, or nothing until the requests are there."""
-    inputs, (left, right) = Inputs(key), st.columns(2)
+def ask_for_tables(ask: Callable[[Any, str], Any]) -> dict[str, Any]:
+    """Show the uploads. Returns them by section, or nothing until the requests are there.
+
+    `ask` is given a place and a field's name, and returns that field's file.
+    """
+    left, right = st.columns(2)
     places = {REQUESTS: left, RESOURCES: right, PAIRS: st.expander("I also have a table of pairs")}
-    files = {section: inputs.file(place, f"{section}.file") for section, place in places.items()}
+    files = {section: ask(place, f"{section}.file") for section, place in places.items()}
     return {section: file for section, file in files.items() if file and files[REQUESTS]}
 
 
@@ -133,7 +142,10 @@ def _saved(files: Mapping[str, Any], keys: Keys) -> Iterator[dict[str, Any]]:
 def _show(details: Mapping[str, Any], preview: Preview, name: str) -> None:
     request, resource = details["headings"]
     left, right = st.columns(2, gap="large")
-    left.markdown(widgets.bullets(details["notes"]))
+    notes = details["notes"]
+    for phrase, own in _IN_THE_FORM.items():
+        notes = [note.replace(phrase, own) for note in notes]
+    left.markdown(widgets.bullets(notes))
     with right:
         draw = partial(service_charts.staffing, preview.hours.to_frame(), request, resource)
         widgets.show_chart(draw, None, width=500)

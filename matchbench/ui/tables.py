@@ -11,6 +11,7 @@ from matchbench.ui import widgets
 _MOST_ROWS_SHOWN = 5000
 _MOST_ROWS_WITHOUT_SCROLLING = 16
 _RATIO, _AMOUNT, _MONEY, _WHOLE, _SHARE = "%.3f", "%,.1f", "%,.2f", "%,d", "%.1f%%"
+_GAIN = "%+,.2f"
 _INTERVAL = "An end of the range in which the true figure lies, with 95% confidence."
 
 
@@ -34,9 +35,9 @@ HEADINGS = {
     "ci_high": Heading("95% to", _RATIO, _INTERVAL),
     "value": Heading("Earned", _MONEY),
     "served": Heading("Served", _AMOUNT),
-    "gain_value": Heading("Gain", "%+,.1f"),
-    "gain_from": Heading("95% from", "%+,.1f", _INTERVAL),
-    "gain_to": Heading("95% to", "%+,.1f", _INTERVAL),
+    "gain_value": Heading("Gain", _GAIN),
+    "gain_from": Heading("95% from", _GAIN, _INTERVAL),
+    "gain_to": Heading("95% to", _GAIN, _INTERVAL),
     "standing": Heading("Standing"),
     "share_served": Heading("Share served", _SHARE),
     "mean_wait": Heading("Mean wait (s)", "%,.0f"),

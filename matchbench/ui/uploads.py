@@ -26,15 +26,16 @@ from matchbench.ingest.roles.column_roles import Role
 from matchbench.ingest.statements.loose_labels import known_labels
 from matchbench.ingest.statements.only_if import NEGATED
 from matchbench.ingest.tables.reader import open_table
+from matchbench.ingest.tables.vocabulary import is_number
 from matchbench.reports.text.nouns import nouns_for
 from matchbench.store.database import Database
 from matchbench.support.declared_options import Declared, declared
 from matchbench.support.errors import MatchbenchError
-from matchbench.support.phrases import counted
+from matchbench.support.phrases import counted, listed
 from matchbench.ui import tables, widgets
 from matchbench.ui.fields import FIELDS
 from matchbench.ui.form import Inputs
-from matchbench.ui.scenario_tables import ROWS_SHOWN
+from matchbench.ui.scenario_tables import ROWS_SHOWN, glanced_at
 
 _DETECT = "Detect"
 _YES_OR_NO = {"yes": True, "no": False}
@@ -78,8 +79,11 @@ class DescribedGraph:
             return stored_graphs.ingest(Database(), path, options, name, replace)
 
 
-def describe_graph(file: Any, supply: Any, key: str) -> DescribedGraph | None:
-    """Ask what a graph's file means, and show how it was read. Returns None until it can be."""
+def describe_graph(file: Any, supply: Any, key: str, log: Any = None) -> DescribedGraph | None:
+    """Ask what a graph's file means, and show how it was read. Returns None until it can be.
+
+    A `log` of its requests shows which side arrives.
+    """
     inputs = Inputs(f"{key} {file.file_id}")
     rows, roles, account = st.container(), st.container(), st.container()
     fold = st.expander("Costs, filters and how the file is read")
@@ -92,8 +96,9 @@ def describe_graph(file: Any, supply: Any, key: str) -> DescribedGraph | None:
     columns = list(head) if isinstance(head, pd.DataFrame) else []
     places = roles.columns(5)
     if columns:
-        online = inputs.one(places[0], "arrives", columns, _DETECT)
-        offline = inputs.some(places[1], "serves", columns, _DETECT)
+        sides = _sides_by_log(file, log, columns) if log else []
+        online = inputs.one(places[0], "arrives", columns, _DETECT, next(iter(sides), None))
+        offline = inputs.some(places[1], "serves", columns, _DETECT, sides[1:])
         if online and offline:
             given["columns"] = ",".join([online, *offline])
         elif online or offline:
@@ -123,7 +128,45 @@ def describe_graph(file: Any, supply: Any, key: str) -> DescribedGraph | None:
         _show(rows, account, head, reading)
         return None
     _show(rows, account, head, ([*_summary(reading), *reading.notes], reading.columns))
+    if log and isinstance(head, pd.DataFrame):
+        _point_out_unused_numbers(account, head, reading, given)
     return DescribedGraph(file, supply, ReadOptions(**given), reading)
+
+
+def _sides_by_log(file: Any, log: Any, columns: list[str]) -> list[str]:
+    """Name what arrives and who serves, if the log shows that they would be read in reverse."""
+
+    def find() -> list[str]:
+        with widgets.saved(file) as path:
+            reading = read_graph(path, ReadOptions())
+        graph, cells = reading.graph, set(glanced_at(log).head.to_numpy().ravel())
+        online, offline = (
+            not cells.isdisjoint(labels) for labels in (graph.online_labels, graph.offline_labels)
+        )
+        is_reversed = offline and not online and set(reading.headings) <= set(columns)
+        return list(reading.headings[::-1]) if is_reversed else []
+
+    sides = widgets.remembered("sides", (file.file_id, log.file_id, columns), find)
+    return [] if isinstance(sides, MatchbenchError) else sides
+
+
+def _point_out_unused_numbers(
+    place: Any, head: pd.DataFrame, reading: Reading, given: dict[str, Any]
+) -> None:
+    """Warn before bids or budgets are ignored, as the answer would be to another question."""
+    unused = [
+        f"“{name}”"
+        for name, column in zip(head, reading.columns, strict=False)
+        if column["role"] == "ignored" and any(map(is_number, head[name]))
+    ]
+    graph = reading.graph
+    is_filled = {
+        "“Earnings”": given["value"] or given["cost"] or reading.value_name,
+        "“Capacity” or “Budget”": graph.capacities is not None or graph.budgets is not None,
+    }
+    if unused and (empty := [label for label, filled in is_filled.items() if not filled]):
+        advice = f"The numbers in {listed(unused)} are not used. If they matter, fill in "
+        place.warning(widgets.plain(advice + ", and ".join(empty) + "."))
 
 
 def describe_arrivals(

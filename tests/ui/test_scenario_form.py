@@ -92,3 +92,18 @@ def test_a_roster_and_a_setting_under_the_fold_are_pointed_out(tab):
     assert "You find “Cost of a match” under" in tab.said("error")
     assert not tab.said("warning")
     assert keys(tab)["resources"]["date"] == "date"
+
+
+def test_odd_cells_capitals_and_a_wrong_unit_are_mended_in_the_form(tab):
+    rows = [f"2025-03-03 10:{n:02},5,{n}.5,Polish" for n in range(20)]
+    rows += ["2025-03-03 11:00,5,tbc,Polish", "soon,5,1,Polish", "2025-03-03 12:00,5,1,polish"]
+    orders = " / ".join(["time,duration_min,fee,skill", *rows])
+    staff = "name,skills / ana,Urdu; Polish"
+    tab.open("start").upload({REQUESTS: ("o.csv", orders), RESOURCES: ("s.csv", staff)})
+    odd = ["fee is not a number", "time is not a time"]
+    tab.fill({"Arrival time": ["time"], "Earnings": "fee", "Rows to leave out": odd})
+    for phrase in "21 of 23", "tick “Ignore capitals”", "Nobody can serve 1", "No longest wait":
+        assert phrase in tab.said()
+    tab.fill({"Ignore capitals": True, "Job length is in": "hours"})
+    assert "Nobody can serve" not in tab.said()
+    assert tab.said("warning") == "The heading says minutes, not hours."

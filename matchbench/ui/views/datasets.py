@@ -147,7 +147,9 @@ def _upload() -> None:
 
 def _upload_tables() -> None:
     st.caption("For requests that arrive in time and may wait, and staff who come back for more.")
-    if (files := scenarios.ask_for_tables("scenario")) and (described := scenarios.describe(files)):
+    if (files := scenarios.ask_for_tables(Inputs("scenario").file)) and (
+        described := scenarios.describe(files)
+    ):
         _offer_to_store(described, Inputs("scenario"))
 
 

@@ -12,8 +12,10 @@ from matchbench.runs.design.experiment import Arrivals
 from matchbench.runs.execute import history
 from matchbench.store import queries
 from matchbench.store.database import Database
-from matchbench.ui import answer, decisions, example, run_form, scenarios, uploads, widgets
+from matchbench.ui import answer, decisions, draft, example, run_form, scenarios, uploads, widgets
+from matchbench.ui.draft import Draft
 from matchbench.ui.form import Inputs
+from matchbench.ui.scenario_tables import Holds, glanced_at
 
 _STEPS = _UPLOAD, _DESCRIBE, _ANSWER, _DECISIONS = (
     "1 · Upload",
@@ -33,31 +35,69 @@ _KINDS = {
     "is used up, until the next day.",
     _EXAMPLE: "Two made-up weeks of repair jobs and the technicians who do them.",
 }
-_INPUTS = Inputs("start")
+# For each kind of data, the field whose table has the requests' dates, and the one beside it.
+_DATED_AND_OTHER = {_TWO_TABLES: ("requests.file", "resources.file"), _PAIRS: ("log", "pairs")}
 
 
 def page() -> None:
     widgets.title("Start", "From your own tables to the rule that would serve you best.")
+    is_reloaded, told = draft.is_in_url(), draft.current()
     if "step" not in st.session_state:  # the page has just been opened
-        is_example = "example" in st.query_params
-        st.session_state["kind of data"] = _EXAMPLE if is_example else _TWO_TABLES
-        first = _DESCRIBE if is_example else _UPLOAD
-        st.session_state["step"] = _ANSWER if "answer" in st.query_params else first
+        _open(told, is_reloaded)
     if "next step" in st.session_state:
         st.session_state["step"] = st.session_state.pop("next step")
     # The first two steps are drawn even while hidden, or they would forget what they were told.
     upload, describe, answered, decided = st.tabs(_STEPS, key="step", on_change="rerun")
     with upload:
-        ask = _upload()
+        ask = _upload(told)
         _next("Next: say what the columns mean", _DESCRIBE, ready=ask is not None)
+    question = None
     with describe, widgets.messages():
         if ask is None:
             st.info("Upload your tables in step 1 first.")
         else:
-            ask()
+            _offer_swap(told)
+            question = ask()
+    told.save("step", "kind of data")
     if answered.open or decided.open:
         with answered if answered.open else decided, widgets.messages():
+            if told.answer == st.query_params.get("answer", "") and question != told.question:
+                st.info(
+                    "You have changed something since this answer was found. For a new one, press "
+                    "“Find the best rule” in step 2."
+                )
             _results(bool(answered.open))
+
+
+def _open(told: Draft, is_reloaded: bool) -> None:
+    """Bring back what the page was told, and pick the step to show."""
+    told.restore()
+    state, url = st.session_state, st.query_params
+    if is_reloaded and told.values:
+        return
+    if "example" in url:
+        state["kind of data"], state["step"] = _EXAMPLE, _DESCRIBE
+    else:
+        state["step"] = _UPLOAD
+        if state.get("kind of data") == _EXAMPLE:
+            state["kind of data"] = _TWO_TABLES
+    if "answer" in url:
+        state["step"] = _ANSWER
+    elif told.answer:
+        url["answer"] = told.answer
+
+
+def _offer_swap(told: Draft) -> None:
+    """Offer to swap two files, if only the one that needs no dates has them."""
+    names = _DATED_AND_OTHER.get(st.session_state["kind of data"], ())
+    files = [told.files[name] for name in names if told.files.get(name)]
+    if [Holds.DATES in glanced_at(file).holds.values() for file in files] == [False, True]:
+        doubt = (
+            f"The files may be the wrong way round. The requests should be in {files[0].name}, "
+            f"but only {files[1].name} has dates."
+        )
+        st.warning(widgets.plain(doubt))
+        st.button("Swap the files", icon=":material/swap_horiz:", on_click=told.swap, args=names)
 
 
 def _next(label: str, step: str, ready: bool = True) -> None:
@@ -72,13 +112,17 @@ def _next(label: str, step: str, ready: bool = True) -> None:
     )
 
 
-def _upload() -> Callable[[], None] | None:
-    """Ask for the files. Returns what asks about them, once all that are needed are there."""
+def _upload(told: Draft) -> Callable[[], object] | None:
+    """Ask for the files. Returns what asks about them, once all that are needed are there.
+
+    That in turn returns the question that a run would answer, or None while it is incomplete.
+    """
     kind = st.radio(
         "What do you have?",
         list(_KINDS),
         captions=list(_KINDS.values()),
         key="kind of data",
+        on_change=told.restore,
         help="If whoever serves a request comes back for another, choose the first.",
     )
     if kind == _EXAMPLE:
@@ -86,56 +130,62 @@ def _upload() -> Callable[[], None] | None:
         with st.container(horizontal=True):
             for file in files.values():
                 widgets.offer_download(file.name, file.name, file.getvalue(), "text/csv")
-        return partial(_describe_tables, files, example.ANSWERS)
+        return partial(_describe_tables, told, files, example.ANSWERS)
     if kind == _TWO_TABLES:
-        given = scenarios.ask_for_tables("start")
-        return partial(_describe_tables, given) if given else None
+        given = scenarios.ask_for_tables(told.file)
+        return partial(_describe_tables, told, given) if given else None
     names = "pairs", "log", "supply"
-    pairs, log, supply = map(_INPUTS.file, st.columns(3), names)
-    return partial(_describe_pairs, pairs, log, supply) if pairs and log else None
+    pairs, log, supply = map(told.file, st.columns(3), names)
+    return partial(_describe_pairs, told, pairs, log, supply) if pairs and log else None
 
 
-def _describe_tables(files: dict[str, Any], answers: dict[str, Any] | None = None) -> None:
+def _describe_tables(
+    told: Draft, files: dict[str, Any], answers: dict[str, Any] | None = None
+) -> object:
     st.write(
         "Some fields are filled in from the headings. Check those, and fill in whatever else "
         "applies to you."
     )
-    if described := scenarios.describe(files, answers):
-        _compare(described, Arrivals(), {})
+    described = scenarios.describe(files, answers)
+    return described and _compare(told, described, Arrivals(), {})
 
 
-def _describe_pairs(pairs: Any, log: Any, supply: Any) -> None:
+def _describe_pairs(told: Draft, pairs: Any, log: Any, supply: Any) -> object:
     st.write(
         "Check how each table was read, and say what a match earns and how much each can take."
     )
     with st.container(border=True):
         st.markdown("##### The pairs")
-        described = uploads.describe_graph(pairs, supply, "start pairs")
+        described = uploads.describe_graph(pairs, supply, "start pairs", log)
     if described is None:
-        return
+        return None
     with st.container(border=True):
         st.markdown("##### The log")
         graph, headings = described.reading.graph, described.reading.headings
         reading = uploads.describe_arrivals("log", log, graph, headings, "start log")
-    if reading is not None:
-        _compare(described, Arrivals(reading=reading), {"log": log})
+    return reading and _compare(told, described, Arrivals(reading=reading), {"log": log})
 
 
 def _compare(
+    told: Draft,
     described: scenarios.DescribedScenario | uploads.DescribedGraph,
     traffic: Arrivals,
     files: dict[str, Any],
-) -> None:
+) -> object:
     with st.container(border=True):
         st.markdown("##### Replay your history under each rule")
         is_scenario = isinstance(described, scenarios.DescribedScenario)
         inputs = Inputs(f"start {is_scenario}")
         request = run_form.run_settings(inputs, traffic, files, is_scenario, choosing=True)
+    logs = [file.file_id for file in files.values()]
+    question = described.content_hash, request.options, request.baseline, logs
     if st.button("Find the best rule", type="primary", icon=":material/play_arrow:"):
         described.store(name := _free_name(described.default_name, described.content_hash))
-        st.query_params["answer"] = str(request.launch(name))
+        told.answer, told.question = str(request.launch(name)), question
+        st.query_params["answer"] = told.answer
         st.session_state["next step"] = _ANSWER
         st.rerun()
+    return question
 
 
 def _free_name(wanted: str, content_hash: str) -> str:
