@@ -96,8 +96,8 @@ def show_headline(answer: Answer) -> None:
 
 
 def _apart(value: str) -> tuple[str, str]:
-    """Split "+3 (not sure)" or "Sure, with a warning", since large letters would cut it off."""
-    figure, _, qualifier = value.removesuffix(")").replace(" (", ", ").partition(", ")
+    """Split a figure such as "+3 (not sure)", since large letters would cut it off."""
+    figure, _, qualifier = value.removesuffix(")").partition(" (")
     return figure, qualifier
 
 

@@ -124,7 +124,7 @@ def own_headings(
     nouns = {"request": request, "online": request, "resource": resource, "offline": resource}
     labels = {column: noun[:1].upper() + noun[1:] for column, noun in nouns.items()}
     if value not in (None, "value"):
-        labels["value"] = f"Earned, in {value}"
+        labels["value"] = f"Earned ({value})"
     if cost not in (None, "cost"):
         labels |= {"cost": f"Cost ({cost})", "mean_cost": f"Mean cost ({cost})"}
     return labels
