@@ -1,5 +1,7 @@
 """SoftPrices against every other online algorithm, and a million arrivals under budgets."""
 
+from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ import numpy as np
 import matchbench
 from benchmarks.measuring import Rows, command, graph_of
 from matchbench.algorithms.catalogue import select
-from matchbench.algorithms.protocol import Forecast
+from matchbench.algorithms.protocol import Forecast, Skip
 from matchbench.algorithms.scoring import score
 from matchbench.algorithms.solvers.optimum import optimum
 from matchbench.algorithms.supply import full_supply
@@ -27,7 +29,7 @@ _FAMILIES: list[tuple[str, dict[str, Any]]] = [
 _EVERY_FAMILY: list[tuple[str, dict[str, Any]]] = [
     *((name, {"n": 36}) for name in ("ut", "fh", "rope", "hexa", "zipf", "cgpv", "molloy-reed")),
     *[("mh", {"n": 40}), ("fewg", {"n": 64}), ("manyg", {"n": 256})],
-    *[("erdos-renyi", {"n": 30, "c": 3}), *_FAMILIES],
+    *[("triangular", {"n": 12, "budget": 3}), ("erdos-renyi", {"n": 30, "c": 3}), *_FAMILIES],
 ]
 _ARRIVALS_A_CELL = 5000
 _ROOMS = [("capacity", 1, 300), ("capacity", 3, 100), ("capacity", 10, 40), ("capacity", 100, 6)]
@@ -85,10 +87,13 @@ def soft_prices_everywhere(folder: Path) -> Rows:
 def _lead_on(graph: TypeGraph, market: dict[str, Any], trials: int, rivals: str) -> str:
     """Play i.i.d. trials without a database, with the values drawn afresh for each quarter."""
     rng, variants = np.random.default_rng(8), select(f"softprices,{rivals}")
-    totals, best = dict.fromkeys([each.label for each in variants], 0.0), 0.0
+    totals, best = defaultdict[str, float](float), 0.0
     for _ in range(4):
         forecast = Forecast.uniform(valued := with_market(graph, market, rng))
-        plans = [(each, each.prepare(forecast, rng)) for each in variants]
+        plans = []
+        for each in variants:
+            with suppress(Skip):  # a rule that counts places, where there are budgets
+                plans.append((each, each.prepare(forecast, rng)))
         for _ in range(trials // 4):
             arrivals = rng.integers(graph.n_online, size=graph.n_online, dtype=np.int32)
             best += optimum(valued, arrivals).value
