@@ -139,7 +139,7 @@ def test_only_a_random_plan_draws_and_no_lp_or_flow_is_solved_twice(variant):
     is_random = variant.options.get("x") == "monte-carlo" or "Brubach" in variant.label
     assert (rng.bit_generator.state != before) == is_random
     with (
-        mock.patch.object(flow, "_maximise", side_effect=AssertionError),
+        mock.patch.object(flow, "augment_shortest_paths", side_effect=AssertionError),
         mock.patch.object(simplex, "PackingProgram", side_effect=AssertionError),
     ):
         variant.prepare(forecast, rng)
