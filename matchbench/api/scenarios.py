@@ -68,9 +68,9 @@ def preview_scenario(scenario: FilePath | Mapping[str, Any]) -> dict[str, Any]:
           there if the scenario has them, the last two in seconds.
         - `unserved`: The requests that nobody may serve, each with its `reason`. In a very large
           scenario, only a sample of the requests is looked at.
-        - `hours`: Demand against staffing in each `hour` of the day, as means over the days.
-          `requests` is how many arrive, `needed` is how many resources their work would keep
-          busy, and `on_shift` is the capacity that is at work.
+        - `hours`: Demand against staffing in each `hour` of the day, as means over the days that
+          have requests. `requests` is how many arrive, `needed` is how many resources their work
+          would keep busy, and `on_shift` is the capacity that is at work.
         - `notes`: Sentences that sum up the scenario, and any warnings.
 
     Examples:

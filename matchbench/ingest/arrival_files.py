@@ -95,9 +95,10 @@ def load_log(
         notes.append(_account(roles, "log") + _order_note(moments))
         notes += [*(moments.notes if moments else ()), *roles.notes]
         notes += _left_out(label, types, blank, "log", headings)
-        notes += _causes(label, known, graph, headings)
+        causes = _causes(label, known, graph, headings)
         if not np.any(types[rows] >= 0):
-            raise MatchbenchError(" ".join(["it has no known arrival.", *notes]))
+            raise MatchbenchError(" ".join(["it has no known arrival.", *causes, *notes]))
+        notes += causes
     reading = _reading(roles, types, blank)
     reading["ordered_by"] = [column.handle for column in roles[Role.TIME]]
     times = _times(moments, rows)

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from matchbench.ingest.scenarios.column_types import interval_seconds
+from matchbench.ingest.scenarios.column_types import interval_seconds, is_text
 from matchbench.ingest.scenarios.syntax import references, sql_name
 from matchbench.store.expressions import Expression
 from matchbench.support.arrays import Floats, Ints
@@ -103,7 +103,10 @@ class PairFormula:
 
     def check(self) -> None:
         """Raise if the expression does not fit the types of its columns."""
-        self._numbers(self._columns(dict.fromkeys(self._sides, np.zeros(0, np.int32))), 0)
+        self._numbers(self._no_rows(), 0)
+
+    def gives_text(self) -> bool:
+        return is_text(self.expression.evaluate(self._no_rows(), 0))
 
     def for_each(self, side: str) -> Floats:
         """Return the number for each row of one side, for an expression that uses no other."""
@@ -134,6 +137,9 @@ class PairFormula:
             columns = self._columns({side: rows[part] for side, rows in positions.items()})
             numbers[part] = self._numbers(columns, part.stop - first)
         return numbers
+
+    def _no_rows(self) -> dict[str, pa.Array]:
+        return self._columns(dict.fromkeys(self._sides, np.zeros(0, np.int32)))
 
     def _columns(self, positions: Positions) -> dict[str, pa.Array]:
         bare: dict[str, pa.Array] = {}

@@ -148,10 +148,10 @@ class FormulaPairs:
             pair = " with ".join(
                 self.describe(s, int(positions[s][at])) for s in (REQUEST, RESOURCE)
             )
-            raise MatchbenchError(
-                f"pairs.{key}: {pair}: {problem} Correct it, or rule such pairs out with "
-                "pairs.eligible."
-            )
+            advice = "Correct it, or rule such pairs out with pairs.eligible."
+            if np.isnan(numbers[at]):
+                advice += " To take a blank as 0, write coalesce(..., 0) around the formula."
+            raise MatchbenchError(f"pairs.{key}: {pair}: {problem} {advice}")
         return numbers
 
 

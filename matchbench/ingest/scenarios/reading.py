@@ -127,12 +127,16 @@ def _uses(
             for side, table in tables.items()
         }
         try:
-            PairFormula(expression, sides, is_condition=key == "eligible").check()
+            formula = PairFormula(expression, sides, is_condition=key == "eligible")
+            formula.check()
         except MatchbenchError as error:
             for side, heading in used:  # one bad cell may have left a column as text
                 tables[side].check_type(expression.name, heading)
             hints = [tables[side].type_hint(each, error) for side, each in used]
             raise MatchbenchError("".join([str(error), *hints])) from None
+        if key != "eligible" and formula.gives_text():
+            for side, heading in used:
+                tables[side].check_type(expression.name, heading)
     return uses
 
 

@@ -62,20 +62,21 @@ class OnShift:
 
 
 def by_hour(time: Floats, durations: Floats | None, on_shift: OnShift, clock: Clock) -> Table:
-    """Compare demand with staffing in each hour of the day, as means over the scenario's days.
+    """Compare demand with staffing in each hour of the day, as means over the days with requests.
 
     `needed` is the work that arrives in the hour, as the number of resources that it keeps busy.
     """
     first, last = time[0] // HOUR * HOUR, (time[-1] // HOUR + 1) * HOUR
-    looks = np.arange(
-        first + _STEP / 2, last, _STEP * ((last - first) // (_STEP * _MOST_LOOKS) + 1)
-    )
+    step = _STEP * ((last - first) // (_STEP * _MOST_LOOKS) + 1)
+    looks, arrived = np.arange(first + _STEP / 2, last, step), clock.on_the_wall(time)
+    # Counting the days on which a business is closed would make its open days look quieter.
+    looks = looks[np.isin(clock.on_the_wall(looks) // DAY, arrived // DAY)]
     look_hours, hours = (
-        (clock.on_the_wall(each) % DAY // HOUR).astype(np.int64) for each in (looks, time)
+        (each % DAY // HOUR).astype(np.int64) for each in (clock.on_the_wall(looks), arrived)
     )
     seen = np.bincount(look_hours, minlength=24)
     present = np.flatnonzero(seen)
-    times_round = seen[present] / len(looks) * (last - first) / HOUR
+    times_round = seen[present] * step / HOUR
     columns = {"requests": np.bincount(hours, minlength=24)[present] / times_round}
     if durations is not None and np.isfinite(durations).all():
         columns["needed"] = np.bincount(hours, durations, 24)[present] / times_round / HOUR

@@ -130,11 +130,14 @@ def suggest(requests: Any, resources: Any = None) -> Starter:
     needed = _shared_word(own, others)
     if (need := _one(own, needed)) and (offer := _one(others, needed)):
         skill = f"has({_sql(offer, 'resource')}, {_sql(need, 'request')})"
-    money = _one(own, "fee fare price pay charge revenue value amount")
+    money = _one(own, "fee fare price pay charge revenue value amount invoice")
+    lengths = [seconds for each in own if each is not patience and (seconds := _seconds(each))]
     hints = {
         "requests.id": _heading(_one(own[:1], "id no nr number ref")),
         "requests.time": _heading(times[0] if times else _one(own, "time start")),
-        "requests.duration": _heading(duration) or _seconds(_one(own, "minutes mins seconds secs")),
+        "requests.duration": _heading(duration)
+        or _seconds(_one(own, "minutes mins seconds secs"))
+        or (lengths[0] if len(lengths) == 1 else None),
         "requests.patience": _heading(patience),
         "requests.type": _heading(_one(own, "type zone category kind region")),
         "resources.id": _heading(others[0]) if others else None,
@@ -196,6 +199,7 @@ def _account(guesses: Mapping[str, str], in_own_words: Callable[[str], str]) -> 
         if key not in guesses
     ]
     needed = in_own_words("It still needs requests.time, which says when each request arrives.")
+    needed += " If the tables are the wrong way round, start again with the table of jobs first."
     return [
         *(["The file says:", *filled] if filled else []),
         *([] if "requests.time" in guesses else [needed]),

@@ -44,6 +44,7 @@ from matchbench.ingest.tables.vocabulary import MISSING, undo_float_ids
 from matchbench.store.expressions import Expression
 from matchbench.support.arrays import Floats
 from matchbench.support.errors import MatchbenchError, errors_about, quoted
+from matchbench.support.phrases import counted
 
 _LEAST_EPOCH = 3e8  # seconds; smaller numbers count from a start of the user's own
 _SERIAL_DAYS = 36_526, 54_789  # the years 2000 to 2049, as spreadsheets count days
@@ -158,6 +159,11 @@ class UserTable:
         cells = self.typed(heading).drop_null()
         if len(cells) and is_text(cells) and "VARCHAR" in str(error):
             return f" {heading!r} is text, such as {quoted(cells[0].as_py())}."
+        compared = re.search(r"convert string '(.*?)'", str(error))
+        word = compared[1] if compared and compared[1].lower() in MISSING else None
+        if word and word in as_text(self._columns[heading]).unique().to_pylist():
+            test = f"{sql_name(heading)} IS NOT NULL"
+            return f" But a cell with {word!r} is read as blank, so to skip it write: {test}"
         return self._clock_hint(heading) if re.search(r"\bTIME\b", str(error)) else ""
 
     def check_unit(self, key: str) -> None:
@@ -288,8 +294,10 @@ class UserTable:
 
     def error(self, key: str, row: int, problem: str, may_skip: bool = False) -> MatchbenchError:
         """Make the error for a key in one row. `may_skip` adds how to leave such rows out."""
-        advice = f" Correct it, or leave such rows out with {self.section}.where."
-        problem += advice if may_skip else ""
+        if may_skip:
+            problem += f" Correct it, or leave such rows out with {self.section}.where"
+            blank = [each for each in self.inputs(key) if not self.typed(each)[row].is_valid]
+            problem += f", as in: {sql_name(blank[0])} IS NOT NULL" if blank else "."
         return MatchbenchError(f"{self._key(key)}: {self.place(row)}: {problem}")
 
     def _key(self, key: str) -> str:
@@ -400,6 +408,8 @@ class UserTable:
     def _floats(self, key: str, cells: Cells, wanted: str) -> Floats:
         kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_null
         if not any(is_kind(cells.type) for is_kind in kinds):
+            for heading in self.inputs(key):  # one bad cell may have left a column as text
+                self.check_type(self._key(key), heading)
             row = int(np.argmax(cells.is_valid().to_numpy()))
             raise self.error(key, row, f"it must be {wanted}, and is {quoted(str(cells[row]))}.")
         cells = cells.cast(pa.string()) if pa.types.is_decimal(cells.type) else cells
@@ -415,7 +425,7 @@ class UserTable:
 
     def _filled(self, key: str, numbers: Floats) -> Floats:
         if (is_blank := np.isnan(numbers)).any():
-            others = f", as in {is_blank.sum() - 1:,} more rows" if is_blank.sum() > 1 else ""
+            others = f", as in {counted(more, 'more row')}" if (more := is_blank.sum() - 1) else ""
             raise self.error(key, int(is_blank.argmax()), f"it is missing{others}.", True)
         return numbers
 

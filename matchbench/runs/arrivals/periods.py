@@ -51,6 +51,8 @@ class Window:
         if self.length is None:
             firsts = np.arange(0, count, self.arrivals)
             starts = None if times is None else times[firsts]
+            if times is not None and self.arrivals == 1:
+                notes.append("--window 1 means one arrival. For one day, write --window 1d.")
         elif times is None:
             raise MatchbenchError(
                 f"--window {self.text} needs dates or epoch times, and the log gave none. If "

@@ -243,6 +243,14 @@ SHIFT = {"resources_start": "a", "resources_end": "b"}
             "pairs.cost: the request in row 2 with resource 'a': it is missing",
         ),
         (["time,n / 0,1 / 1,2 / 2,x"], {"pairs_value": "n * 2"}, "pairs.value: .*line 4"),
+        (["time,n / 0,1 / 1,2 / 2,tbc"], {"pairs_value": "n"}, "pairs.value: .*line 4.*'tbc'"),
+        ([TWO, "c / 1 / 2 / tbc"], {"resources_capacity": "c"}, "capacity: .*line 4.*'tbc'"),
+        (
+            ["time,d / 0,5 / 1, / 2,"],
+            {"requests_duration": "d * 60"},
+            "as in 1 more row\\. .*as in: d IS NOT NULL",
+        ),
+        (["time,n / 0,1 / 1,n/a"], {"requests_where": "n <> 'n/a'"}, "write: n IS NOT NULL"),
         ([TWO, "n / 1"], {"pairs_value": "n"}, "Write request.n or resource.n"),
         ([TWO], {"pairs_value": "request.fee"}, "no column request.fee. There are request.time"),
         ([TWO], {"pairs_eligible": "n + 1"}, "pairs.eligible .*true or false"),
@@ -303,3 +311,11 @@ def test_the_preview_shows_who_cannot_be_served_and_staffing_by_hour():
         "ana",
         12,
     ]
+
+
+def test_days_without_requests_do_not_thin_out_the_demand_by_hour():
+    times = pd.bdate_range("2026-03-02", periods=10).repeat(2) + pd.Timedelta("9h")
+    requests = {"file": pd.DataFrame({"time": times}), "time": "time", "duration": "90m"}
+    seen = matchbench.preview_scenario({"requests": requests, "resources": {"capacity": 2}})
+    at_nine = seen["hours"].set_index("hour").loc[9]
+    np.testing.assert_allclose(at_nine[["requests", "needed", "on_shift"]], [2, 3, 2])
