@@ -40,6 +40,7 @@ class Circumstances:
     one_sequence: bool = False  # every trial had the same arrivals, so none is evidence of more
     order_is_the_files: bool = False  # the log had no times fine enough to give one
     one_draw: bool = False  # a run of format 1, whose trials all share their preprocessing
+    shifts_end: bool = False
 
     @property
     def arrivals(self) -> float:
@@ -83,6 +84,7 @@ def circumstances_of(
         one_sequence=kind in (REPLAY, LISTED) and one_graph,
         order_is_the_files=reading.get("order_is_the_files", False),
         one_draw=facts["blocks"] is None and one_graph,
+        shifts_end="end" in details.get("scenario", {}).get("resources", {}),
     )
 
 

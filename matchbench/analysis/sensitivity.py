@@ -47,19 +47,26 @@ class Sensitivity:
     obstacle: str | None = None  # why nothing could be measured
 
 
+def can_be_tested(verdict: Verdict) -> bool:
+    """Tell whether there is a sure gain to test, in a run without a clock."""
+    chosen = verdict.recommended
+    return chosen is not None and not verdict.circumstances.timed and verdict.gain(chosen).low > 0
+
+
 def sensitivity(
     db: Database, verdict: Verdict, execution: Execution, plugins: Sequence[Any]
 ) -> Sensitivity | None:
     """Test the recommended algorithm's gain; None if it has no sure gain, or has a clock."""
-    chosen = verdict.recommended
-    if chosen is None or verdict.circumstances.timed or not verdict.gain(chosen).low > 0:
+    if not can_be_tested(verdict):
         return None
     try:
         _, job = stored_job(db, verdict.point["run_id"], plugins)
     except MatchbenchError as error:
         return Sensitivity(obstacle=str(error))
     replay, mix = _Replay(job, verdict, execution), None
-    if (algorithm := verdict.built_in(chosen)) is None or algorithm.needs_forecast:
+    if (
+        algorithm := verdict.built_in(str(verdict.recommended))
+    ) is None or algorithm.needs_forecast:
         already = verdict.point["params"].get("plan_error", 0)
         mix = replay.search("plan_error", [each for each in PLAN_ERRORS if each > already])
     lower, higher = (replay.search("actual_volume", v) for v in (LOWER_VOLUMES, HIGHER_VOLUMES))

@@ -105,13 +105,17 @@ def generate(
 def graphs(output: Output = Format.TABLE, db: Db = None) -> None:
     """List the stored graphs and scenarios.
 
-    The column `online` counts what arrives, `offline` the resources that serve it, and `edges` the
-    pairs that may be matched. `supply` is the total of the capacities or budgets.
+    "Requests" counts a scenario's requests, or a graph's kinds of request. "Pairs" are those that
+    may be matched, and "supply" is the total of the capacities or budgets. In CSV and JSON, the
+    three counts are called `online`, `offline` and `edges`.
     """
+    from matchbench.cli.listings import graph_list
     from matchbench.store import queries
 
-    brief = "name", "online", "offline", "edges", "objective", "supply", "conversion"
-    show(queries.graphs(database(db)), output, brief)
+    table = queries.graphs(database(db))
+    if output == Format.TABLE:
+        table = graph_list(table)
+    show(table, output, table.columns)
 
 
 def rename_graph(

@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from matchbench.cli.layout import WIDEST_PROSE, Rounded, aligned, printable, screen_width, wrapped
+from matchbench.cli.listings import with_units
 from matchbench.reports.text.columns import written
 from matchbench.reports.text.wording import SAW_AHEAD, model_name
 from matchbench.support.table import Table, params_text
@@ -86,7 +87,11 @@ def _service_keys(rows: _Rows) -> list[str]:
 
 def _title(row: dict[str, Any], params: dict[str, Any]) -> str:
     model = row["arrival_model"]
-    words = [row["graph"], params_text(params), "" if model == "iid" else f"({model_name(model)})"]
+    words = [
+        row["graph"],
+        params_text(with_units(params)),
+        "" if model == "iid" else f"({model_name(model)})",
+    ]
     return textwrap.fill(printable(" ".join(filter(None, words))), screen_width())
 
 
@@ -171,7 +176,7 @@ def _by_parameter(points: list[_Rows], varied: list[str], measure: str) -> str:
 
     found = [{row["algorithm"]: row for row in point} for point in points]
     body: list[list[Any]] = [
-        [f"{key} =", *(Rounded(point[0]["params"].get(key, "")) for point in points)]
+        [f"{key} =", *(Rounded(with_units(point[0]["params"]).get(key, "")) for point in points)]
         for key in varied
     ]
     labels = dict.fromkeys(label for point in found for label in point)

@@ -84,11 +84,12 @@ def run(
     store = database(db)
     experiment = experiment_for(target, options, graphs.names(store))
     if dry_run:
-        show(
-            runner.preview(store, experiment),
-            output,
-            ["graph", "params", "arrival_model", "trials"],
-        )
+        from matchbench.cli.listings import planned_points
+
+        table = runner.preview(store, experiment)
+        if output == Format.TABLE:
+            table = planned_points(table)
+        show(table, output, table.columns)
         return
     with _stoppable():
         run_id = runner.start(store, experiment, execution)

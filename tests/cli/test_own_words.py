@@ -55,3 +55,21 @@ def test_a_back_test_is_described_in_its_own_periods(learned, count, window, wor
 def test_periods_are_counted_by_their_name():
     found = [periods(2, window) for window in ("1d", "6h", 500)]
     assert found == ["2 days", "2 periods of 6h", "2 periods of 500 arrivals"]
+
+
+def test_lists_have_plain_headings_and_lengths_of_time_have_units(cli):
+    cli("ingest", write("pairs.csv", PAIRS), "--value", "fee")
+    head, _, row = cli("graphs").out.splitlines()
+    assert head.split() == ["name", "requests", "resources", "pairs", "supply", "aim"]
+    assert row.split() == ["pairs", "3", "2", "3", "2", "earn", "most"]
+    planned = cli("run", "pairs", "-p", "load=1", "-p", "patience=10m,20m", "--dry-run").out
+    assert "patience=20 min" in planned and "arrival_model" not in planned
+
+
+def test_init_finds_a_length_by_its_unit_and_suspects_swapped_tables(cli):
+    calls = write("calls.csv", "Received,On job (min),Invoice\n2026-03-02 09:00,30,80\n")
+    trucks = write("trucks.csv", "Truck\nT1\n")
+    assert "wrong way round" in cli("init", trucks, calls).err
+    assert "wrong way round" not in cli("init", calls, trucks, "--replace").err
+    text = Path("scenario.toml").read_text()
+    assert '"On job (min)" * 60' in text and "request.Invoice" in text

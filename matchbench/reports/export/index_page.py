@@ -12,6 +12,7 @@ from matchbench.reports.text.answer import Answer
 from matchbench.reports.text.chart_guides import Guide
 from matchbench.reports.text.comparison import comparison, legend
 from matchbench.reports.text.recipe import Recipe
+from matchbench.reports.text.robustness import not_tried
 from matchbench.reports.text.scoreboard import Cell, Scoreboard
 from matchbench.reports.text.setting import DATES, MATCHED, NOTES, Facts
 from matchbench.reports.text.terms import terms_in
@@ -156,7 +157,7 @@ def _answer(verdict: Verdict, answer: Answer, own: Facts, is_folded: bool) -> It
     )
     yield tag("div", *tiles, class_="figures")
     first, *rest = answer.short
-    lines = tag("p", tag("b", first)), *(tag("p", line) for line in rest)
+    lines = tag("p", tag("b", first)), *(tag("p", line) for line in (*rest, *not_tried(verdict)))
     yield tag("div", *lines, class_="verdict" if answer.is_settled else "verdict open")
     if any(own.values()):
         yield _facts(own)

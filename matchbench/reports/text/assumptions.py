@@ -20,6 +20,8 @@ def assumptions(words: Vocabulary, chosen: str) -> Iterator[str]:
     facts = words.verdict.circumstances
     patience = "waits until its deadline" if facts.requests_wait else "is served at once or lost"
     yield f"Each {supply_rule(words)}, and each {words.request} {patience}."
+    if facts.shifts_end and facts.resources_return:
+        yield "A job that starts during a shift is finished, even if that takes overtime."
     if facts.timed and facts.kind == BACKTEST:
         yield f"Every {words.trial} starts with all {words.resources} free."
     yield traffic(words)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from matchbench.analysis.sensitivity import Search, Sensitivity
+from matchbench.analysis.sensitivity import Search, Sensitivity, can_be_tested
 from matchbench.analysis.verdict import Verdict
 from matchbench.reports.text.vocabulary import Vocabulary
 from matchbench.support.phrases import percent
@@ -22,6 +22,16 @@ def robustness(verdict: Verdict, found: Sensitivity | None) -> Iterator[str]:
         yield f"{verdict.recommended} needs no forecast of which kinds of {words.request} come."
     elif found.mix.held or found.mix.failed:
         yield _mix(words, found.mix)
+
+
+def not_tried(verdict: Verdict) -> Iterator[str]:
+    """Say that a report, which plays no trials, lacks a test that `choose` makes."""
+    if can_be_tested(verdict):
+        yield (
+            "Quieter or busier traffic and wrong forecasts were not tried for this report, and "
+            "the gain may not hold there. To try them, run: matchbench choose --run "
+            f"{verdict.point['run_id']}"
+        )
 
 
 def losses(words: Vocabulary, found: Sensitivity | None) -> Iterator[str]:

@@ -13,10 +13,13 @@ from matchbench.analysis.pairing import Scores
 from matchbench.analysis.sensitivity import Attempt, Search, Sensitivity
 from matchbench.analysis.verdict import COLUMNS, Verdict
 from matchbench.dispatch.catalogue import DISPATCHERS
+from matchbench.reports.export import index_page
 from matchbench.reports.text.answer import answer_of
+from matchbench.reports.text.assumptions import assumptions
 from matchbench.reports.text.columns import written
 from matchbench.reports.text.comparison import comparison
 from matchbench.reports.text.demo import demo_sentences
+from matchbench.reports.text.robustness import not_tried
 from matchbench.reports.text.rules import FOLLOWING_A_REQUEST, what_it_does
 from matchbench.reports.text.vocabulary import Vocabulary
 
@@ -179,3 +182,17 @@ def test_data_named_after_their_table_are_called_yours():
     for row in verdict.rows.values():
         row["graph"] = "orders"
     assert answer_of(verdict).short[0].startswith("Use SoftPrices on your orders:")
+
+
+def test_a_report_admits_that_a_sure_gain_was_not_tried_at_other_volumes():
+    verdict = verdict_on(SURE)
+    page = "".join(index_page._answer(verdict, answer_of(verdict), {}, is_folded=False))
+    assert re.search(r"not tried for this report.*matchbench choose --run \d", page)
+    assert not list(not_tried(verdict_on(UNSURE)))
+
+
+@pytest.mark.parametrize("shifts_end", [False, True])
+def test_overtime_is_among_the_assumptions_where_shifts_end(shifts_end):
+    verdict = verdict_on(SURE, timed=True, resources_return=True, shifts_end=shifts_end)
+    said = " ".join(assumptions(Vocabulary(verdict), "SoftPrices"))
+    assert ("overtime" in said) == shifts_end
