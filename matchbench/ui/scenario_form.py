@@ -364,7 +364,11 @@ def show_mistake(error: MatchbenchError) -> None:
     folded = [*(FIELDS[name] for name in _RARE_TEXTS), *FILE_FIELDS.values()]
     labels = [f"“{field.label}”" for field in folded if f"“{field.label}”" in str(error)]
     where = f"\n\nYou find {listed(labels)} under “{FOLD}”." if labels else ""
-    st.error(widgets.plain(error) + where)
+    # That field is a list to pick from, and takes no SQL.
+    message = re.sub(r"(?<=“Rows to leave out”), as in: .* IS NOT NULL", ".", str(error))
+    if "holds numbers, not" in message and "“Rows to leave out”" not in message:
+        message += " Correct it, or leave such rows out."
+    st.error(widgets.plain(message) + where)
 
 
 def in_sections(keys: Keys) -> dict[str, Any]:

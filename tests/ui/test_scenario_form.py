@@ -55,7 +55,7 @@ def test_each_way_to_give_a_length_reads_the_same_ten_minutes(tab):
     tab.fill({"Arrival time": ["Day", "Clock"], "Job length": "Talk"})
     assert "fill in “Job length is in” and “Jobs at once”" in tab.said("warning")
     tab.fill({"Jobs at once": "2", "Job length is in": "minutes:seconds"})
-    assert "“Rows to leave out”" in tab.said("error")
+    assert tab.said("error").endswith("with “Rows to leave out”.")
     for steps in [
         [{"Rows to leave out": ["Order is dropped"]}],
         [{"Rows to leave out": ["Talk secs is blank"], "Job length": "Talk secs"}],
@@ -101,7 +101,9 @@ def test_odd_cells_capitals_and_a_wrong_unit_are_mended_in_the_form(tab):
     staff = "name,skills / ana,Urdu; Polish"
     tab.open("start").upload({REQUESTS: ("o.csv", orders), RESOURCES: ("s.csv", staff)})
     odd = ["fee is not a number", "time is not a time"]
-    tab.fill({"Arrival time": ["time"], "Earnings": "fee", "Rows to leave out": odd})
+    tab.fill({"Arrival time": ["time"], "Earnings": "fee", "Rows to leave out": odd[1:]})
+    assert "not 'tbc'. Correct it, or leave such rows out" in tab.said("error")
+    tab.fill({"Rows to leave out": odd})
     for phrase in "21 of 23", "tick “Ignore capitals”", "Nobody can serve 1", "No longest wait":
         assert phrase in tab.said()
     tab.fill({"Ignore capitals": True, "Job length is in": "hours"})
