@@ -41,6 +41,7 @@ class Circumstances:
     order_is_the_files: bool = False  # the log had no times fine enough to give one
     one_draw: bool = False  # a run of format 1, whose trials all share their preprocessing
     shifts_end: bool = False
+    has_condition: bool = False  # a scenario's requests.where picks the rows that count
 
     @property
     def arrivals(self) -> float:
@@ -84,6 +85,7 @@ def circumstances_of(
         one_sequence=kind in (REPLAY, LISTED) and one_graph,
         order_is_the_files=reading.get("order_is_the_files", False),
         one_draw=facts["blocks"] is None and one_graph,
+        has_condition="where" in details.get("scenario", {}).get("requests", {}),
         shifts_end="end" in details.get("scenario", {}).get("resources", {}),
     )
 

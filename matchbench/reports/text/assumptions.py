@@ -20,6 +20,10 @@ def assumptions(words: Vocabulary, chosen: str) -> Iterator[str]:
     facts = words.verdict.circumstances
     patience = "waits until its deadline" if facts.requests_wait else "is served at once or lost"
     yield f"Each {supply_rule(words)}, and each {words.request} {patience}."
+    if words.verdict.objective == BUDGET:
+        yield "A bid is only taken if what is left of the budget covers all of it."
+    if facts.has_condition:
+        yield f"Any {words.requests} that requests.where leaves out take up nobody's time."
     if facts.shifts_end and facts.resources_return:
         yield "A job that starts during a shift is finished, even if that takes overtime."
     if facts.timed and facts.kind == BACKTEST:

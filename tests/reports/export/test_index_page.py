@@ -69,7 +69,7 @@ def text_of(markup):
                 "What was matched": ["calls of desk were matched to agents", "request.size < 5"],
                 "Dates": ["3 Mar to 5 Mar 2026", "3 days"],
                 "Supply": ["2 agents, with room for 2 jobs at once"],
-                "Assumptions": ["is then free again"],
+                "Assumptions": ["is then free again", "requests.where leaves out"],
                 "Left out": ["50% of the calls", "8 of 12"],
                 "Totals": ["6 calls came", "LongestIdle served 3."],
             },

@@ -196,3 +196,9 @@ def test_overtime_is_among_the_assumptions_where_shifts_end(shifts_end):
     verdict = verdict_on(SURE, timed=True, resources_return=True, shifts_end=shifts_end)
     said = " ".join(assumptions(Vocabulary(verdict), "SoftPrices"))
     assert ("overtime" in said) == shifts_end
+
+
+@pytest.mark.parametrize("objective", ["budget", "value"])
+def test_whole_bids_are_among_the_assumptions_under_budgets(objective):
+    said = " ".join(assumptions(Vocabulary(verdict_on(SURE, objective=objective)), "SoftPrices"))
+    assert ("covers all of it" in said) == (objective == "budget")
