@@ -1,5 +1,6 @@
 import gzip
 import json
+import pickle
 import subprocess
 import sys
 from contextlib import chdir
@@ -11,7 +12,7 @@ from helpers import ROOT, generated, labelled_edges, run, write
 
 import matchbench
 from matchbench import MatchbenchError
-from matchbench.store import schema
+from matchbench.store import schema, user_sql
 from matchbench.store.database import Database
 from matchbench.store.examples import EXAMPLES
 from matchbench.store.user_sql import QueryLimits, confined_query
@@ -142,7 +143,19 @@ def test_the_same_file_again_changes_nothing():
     assert len(matchbench.sql("FROM graphs")) == 1
 
 
-def test_the_apps_examples_run():
+@pytest.fixture
+def queries_in_this_process(monkeypatch):
+    """Spare the process of each confined query, which is there to limit its time and memory."""
+
+    def answer(line, input, **_):
+        answered = user_sql._answer(*pickle.loads(input))
+        return subprocess.CompletedProcess(line, 0, pickle.dumps(answered))
+
+    monkeypatch.setattr(user_sql.subprocess, "run", answer)
+    monkeypatch.setattr(user_sql, "_cap_memory", lambda megabytes: None)
+
+
+def test_the_apps_examples_run(queries_in_this_process):
     run("erdos-renyi", params={"n": 30}, trials=2, algorithms="feldman,feldman-g,onlineoptimum")
     for name, sql in EXAMPLES.items():
         assert confined_query(Database(), sql, QueryLimits(seconds=60))[0].rows, name
@@ -161,15 +174,19 @@ def test_the_apps_examples_run():
         ("FROM glob('*')", "disabled"),
         ("SELEC 1", "syntax error"),
         ("-- nothing", "empty"),
-        ("SELECT list(range) FROM range(1000000000)", "memory"),
-        ("SELECT repeat('x', 1000000000)", "memory"),
     ],
 )
-def test_the_apps_queries_are_confined(upgraded, sql, message):
+def test_the_apps_queries_are_confined(upgraded, queries_in_this_process, sql, message):
     write("mine.csv", "a\n1\n")
     with pytest.raises(MatchbenchError, match=message):
         confined_query(upgraded, sql, QueryLimits(seconds=60, megabytes=200))
     assert not Path("out.csv").exists()
+
+
+@pytest.mark.parametrize("query", ["list(range) FROM range(1000000000)", "repeat('x', 1000000000)"])
+def test_the_apps_queries_are_limited_in_memory(upgraded, query):
+    with pytest.raises(MatchbenchError, match="memory"):
+        confined_query(upgraded, f"SELECT {query}", QueryLimits(seconds=60, megabytes=200))
 
 
 def test_the_apps_queries_are_limited_in_rows_and_time():

@@ -7,15 +7,15 @@ import pytest
 
 
 @contextmanager
-def started_cluster(folder):
-    """Start a scheduler and two workers on loopback, in a folder without the database."""
+def started_cluster(folder, workers):
+    """Start a scheduler and its workers on loopback, in a folder without the database."""
     distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address = f"tcp://127.0.0.1:{port}"
     local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     lines = [["scheduler", "--port", str(port), *local]]
-    lines += [["worker", address, "--nthreads", "1", "--no-nanny", *local]] * 2
+    lines += [["worker", address, "--nthreads", "1", "--no-nanny", *local]] * workers
     processes = [
         subprocess.Popen(
             [sys.executable, "-m", "dask", *line], cwd=folder, stderr=subprocess.DEVNULL
@@ -24,7 +24,7 @@ def started_cluster(folder):
     ]
     try:
         with distributed.Client(address, timeout=120, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
+            client.wait_for_workers(workers, timeout=120)
         yield address, processes
     finally:
         for process in processes:
@@ -33,14 +33,14 @@ def started_cluster(folder):
 
 
 @pytest.fixture
-def cluster(tmp_path_factory):
-    """The address and processes of a cluster that this test may kill."""
-    with started_cluster(tmp_path_factory.mktemp("cluster")) as started:
+def cluster(tmp_path_factory, request):
+    """The address and processes of a cluster that this test may kill. A parameter is its size."""
+    with started_cluster(tmp_path_factory.mktemp("cluster"), request.param) as started:
         yield started
 
 
 @pytest.fixture(scope="module")
 def shared_cluster(tmp_path_factory):
     """The address of a cluster that the tests of one file share, and must leave running."""
-    with started_cluster(tmp_path_factory.mktemp("cluster")) as (address, _):
+    with started_cluster(tmp_path_factory.mktemp("cluster"), 2) as (address, _):
         yield address

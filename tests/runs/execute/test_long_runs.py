@@ -170,6 +170,7 @@ def test_resume_takes_no_spool_of_an_earlier_database_at_its_path(cli, gate):
     assert_unbroken()
 
 
+@pytest.mark.parametrize("cluster", [2], indirect=True)
 def test_dask_gives_the_same_rows_with_a_worker_killed_midway(cli, gate, cluster):
     from distributed import Client
 
@@ -192,6 +193,7 @@ def test_dask_gives_the_same_rows_with_a_worker_killed_midway(cli, gate, cluster
         )
 
 
+@pytest.mark.parametrize("cluster", [1], indirect=True)
 def test_a_killed_client_leaves_no_process_and_a_frozen_scheduler_holds_no_run(cli, gate, cluster):
     address, (scheduler, *workers) = cluster
 

@@ -1,3 +1,4 @@
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
@@ -72,15 +73,23 @@ def test_dask_commits_trials_while_one_worker_still_holds_their_point(cli, share
     assert list(matchbench.sql("SELECT trial FROM results ORDER BY 1")["trial"]) == [*range(5)]
 
 
-def test_fixed_and_random_points_give_the_same_rows_however_they_are_shared(two_workers):
+def mixed_rows(db, **how):
     sweeps = [("ut", "3:8:1", 1), ("erdos-renyi", "9,10", 7), ("mh", "40,50", 450), ("ut", "9", 2)]
     file = "version = 1\nalgorithms = 'ranking,manshadi'\n" + "".join(
         f"[[sweep]]\nfamily = '{family}'\nparams = {{ n = '{n}' }}\ntrials = {trials}\n"
         for family, n, trials in sweeps
     )
-    run(write("mixed.toml", file), jobs=1)
-    run("mixed.toml", **two_workers)
-    assert result_rows(1) == result_rows(2)
+    run(write("mixed.toml", file), db=db, **how)
+    return result_rows(1, db)
+
+
+@cache
+def mixed_rows_on_one_core():
+    return mixed_rows("alone.duckdb", jobs=1)
+
+
+def test_fixed_and_random_points_give_the_same_rows_however_they_are_shared(two_workers):
+    assert mixed_rows("shared.duckdb", **two_workers) == mixed_rows_on_one_core()
 
 
 @pytest.mark.parametrize("params", [{}, {"plan_error": 0.5}, {"horizon": 100}], ids=str)
