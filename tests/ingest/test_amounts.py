@@ -104,7 +104,7 @@ def test_a_supply_table_whose_values_multiply_the_edges(supply):
         ("u,i,v\na,x,1\nb,x,-2\n", {}, "line 3: a value is a number of at least 0, not '-2'"),
         ("u,i,v\na,x,1\nb,x,inf\n", {}, "line 3: a value is a number"),
         ("u,i,v\na,x,1\nb,x,\n", {}, "line 3: there is no value in 'v'"),
-        ("u,i,v\na,x,1\nb,x,1\na,x,2\n", {}, "from 'a' to 'x' is given with the values 1 and 2"),
+        ("u,i,v\na,x,1\nb,x,1\na,x,2\n", {}, "of 'a' and 'x' is given with the values 1 and 2"),
         ("u;i;v\na;x;1,200\nb;x;3\n", {}, "Pass --decimal point"),
         ("u,i,v,b\na,x,1,5\nb,x,1,6\n", {"budget": "b"}, "line 3: 'x' has the budget 6 here"),
         ("u,i,v,b\na,x,1,5\nb,y,1,\n", {"budget": "b"}, "no budget for 1 of the 'i' labels"),
