@@ -41,6 +41,8 @@ class Circumstances:
     order_is_the_files: bool = False  # the log had no times fine enough to give one
     one_draw: bool = False  # a run of format 1, whose trials all share their preprocessing
     shifts_end: bool = False
+    has_places: bool = False  # a scenario's pairs have a cost or a distance
+    lacks_traffic: bool = False  # the user's own table was played with no log and no rates
     has_condition: bool = False  # a scenario's requests.where picks the rows that count
 
     @property
@@ -87,6 +89,8 @@ def circumstances_of(
         one_draw=facts["blocks"] is None and one_graph,
         has_condition="where" in details.get("scenario", {}).get("requests", {}),
         shifts_end="end" in details.get("scenario", {}).get("resources", {}),
+        has_places=_has_places(details.get("scenario", {}).get("pairs", {})),
+        lacks_traffic=facts["arrival_model"] == IID and bool(details.get("headings")),
     )
 
 
@@ -108,6 +112,10 @@ def _unaffordable_bids(db: Database, facts: Mapping[str, Any]) -> int:
 def _requests_wait(params: Mapping[str, Any], definition: Mapping[str, Any]) -> bool:
     requests = definition.get("requests", {})
     return bool(params.get("patience", requests.get("patience") or requests.get("deadline")))
+
+
+def _has_places(pairs: Mapping[str, Any]) -> bool:
+    return "cost" in pairs or any("km(" in str(formula).lower() for formula in pairs.values())
 
 
 def _resources_return(details: Mapping[str, Any]) -> bool:

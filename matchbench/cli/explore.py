@@ -79,9 +79,12 @@ def matching(
     db: Db = None,
 ) -> None:
     """List who was matched to whom in one trial, with your labels."""
-    from matchbench.runs.execute.rebuilding import stored_matching
+    from matchbench.runs.execute.rebuilding import stored_matching, which_trial
 
-    show(stored_matching(database(db), run, algorithm, point, trial, plugins or []), output)
+    opened = database(db)
+    show(stored_matching(opened, run, algorithm, point, trial, plugins or []), output)
+    if note := which_trial(opened, run, point, trial):
+        print(note, file=sys.stderr)
 
 
 def report(

@@ -209,3 +209,15 @@ def test_bids_above_a_whole_budget_are_counted(params, count):
     _, verdict = chosen(graph, params=params | {"horizon": 20}, algorithms="valuegreedy", trials=1)
     assert verdict.circumstances.unaffordable_bids == count
     assert any("whole budget" in line for line in sentences(verdict)) == bool(count)
+
+
+def test_a_table_played_without_a_log_says_that_its_traffic_is_made_up():
+    city()
+
+    def warns(target, **options):
+        answer = answer_of(chosen(target, trials=3, algorithms="greedy", **options)[1])
+        return any("were made up" in sentence for sentence in answer.short)
+
+    assert warns("city")
+    assert not warns("city", **days(4))
+    assert not warns("erdos-renyi", params={"n": 5})

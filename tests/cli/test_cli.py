@@ -95,3 +95,9 @@ def test_a_dry_run_shows_the_reading_and_stores_nothing(cli):
     assert "not stored" in done.out
     assert "Left out 'id'" in done.err
     assert not Path("matchbench.duckdb").exists()
+
+
+@pytest.mark.parametrize("trials", [1, 3])
+def test_a_matching_says_when_it_is_one_trial_of_several(cli, trials):
+    cli("run", "ut", "-pn=3", "-agreedy", f"--trials={trials}")
+    assert ("trials 0 to 2" in cli("matching", "1", "-agreedy").err) == (trials == 3)

@@ -43,7 +43,8 @@ def supply_rule(words: Vocabulary) -> str:
         jobs = "as many jobs as its capacity" if room is None else _several(room, "job")
         if not facts.resources_return:
             return f"{words.resource} does {jobs} and never returns"
-        return f"{words.resource} does {jobs} at a time and is then free again where it started"
+        place = " where it started" if facts.has_places else ""
+        return f"{words.resource} does {jobs} at a time and is then free again{place}"
     if verdict.objective == BUDGET:
         limit = f"its own budget{period} ({total} in all)"
         return (

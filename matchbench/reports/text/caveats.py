@@ -37,6 +37,11 @@ def supply_limit(words: Vocabulary) -> tuple[str, str]:
 def doubts(words: Vocabulary, chosen: str) -> Iterator[Caveat]:
     """Name the flaws of the test itself, each followed by its remedy."""
     verdict, facts = words.verdict, words.verdict.circumstances
+    if facts.lacks_traffic:
+        yield Caveat(
+            f"These {words.requests} were made up, with every kind equally likely, so test on "
+            "your own traffic with --log FILE."
+        )
     if facts.order_is_the_files:
         yield Caveat(
             f"The log has no times that order its {words.requests}, so sorting the file another "

@@ -115,6 +115,16 @@ def stored_matching(
     return Table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
+def which_trial(db: Database, run: int | str, point: int, trial: int) -> str | None:
+    """Say that a matching is of one trial among several, or return None if there is no other."""
+    trials = runs.load_points(db, find_run(db, run)["run_id"])[point].trials
+    if trials == 1:
+        return None
+    return (
+        f"This is trial {trial} only. The run has trials 0 to {trials - 1}: pick one with --trial."
+    )
+
+
 def _log_rows(db: Database, run: int | str, rebuilt: RebuiltTrial) -> Sequence[Sequence[Any]]:
     """Find each arrival's row and time in its log. Runs before format 3 did not keep them."""
     model, params = rebuilt.setting.model, rebuilt.setting.point.params
