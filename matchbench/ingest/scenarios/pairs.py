@@ -83,6 +83,16 @@ class FormulaPairs:
         indptr = np.cumsum(np.concatenate(counts))
         return PairBlock(indptr, np.concatenate(indices), value, cost, duration, rows)
 
+    def first_with_a_pair(self, requests: Ints) -> int | None:
+        """Return the first of these requests that some resource may serve."""
+        everyone = np.arange(self._sides[RESOURCE].rows, dtype=np.int32)
+        step = max(_MOST_CANDIDATES // len(everyone), 1)
+        for at in range(0, len(requests), step):
+            owners, _ = self._eligible(requests[at : at + step], everyone)
+            if len(owners):
+                return int(requests[at + owners.min()])
+        return None
+
     @cached_property
     def radius(self) -> dict[str, list[PairFormula | None]] | None:
         """For each side, its latitude, longitude and any limit, if a condition is a radius."""

@@ -205,10 +205,8 @@ def _check_pairs(
 ) -> None:
     """Check what needs no pass over the pairs: amounts of a request alone, places, and the join."""
     for key, formula in pairs.amounts.items():
-        if formula.sides == {REQUEST} and "eligible" not in details["formulas"]:
-            is_wrong, problem = wrong_amounts(key, formula.for_each(REQUEST))
-            if problem:
-                raise tables[REQUEST].error(f"pairs.{key}", order[is_wrong.argmax()], problem, True)
+        if formula.sides == {REQUEST}:
+            _check_own_amounts(pairs, key, tables[REQUEST], order, details["formulas"])
     for side, (latitude, *_) in (pairs.radius or {}).items():
         degrees = np.abs(latitude.for_each(side)) if latitude else np.zeros(0)
         if (degrees > 90).any():
@@ -219,6 +217,26 @@ def _check_pairs(
             )
     if pairs.joined is not None:
         _check_join(pairs, tables, details, notes)
+
+
+def _check_own_amounts(
+    pairs: FormulaPairs, key: str, table: UserTable, order: Longs, formulas: Mapping[str, str]
+) -> None:
+    """Raise for a bad amount of a request alone, unless `eligible` lets nobody serve it."""
+    is_open_to_all = "eligible" not in formulas
+    try:
+        numbers = pairs.amounts[key].for_each(REQUEST)
+    except MatchbenchError:
+        if is_open_to_all:
+            raise
+        return  # it may fail only for requests that `eligible` rules out
+    wrong = np.flatnonzero(wrong_amounts(key, numbers)[0]).astype(np.int32)
+    first = next(iter(wrong), None) if is_open_to_all else pairs.first_with_a_pair(wrong)
+    if first is not None:
+        _, problem = wrong_amounts(key, numbers[first : first + 1])
+        if np.isnan(numbers[first]):
+            problem += f" If a blank means 0, write coalesce({formulas[key]}, 0)."
+        raise table.error(f"pairs.{key}", order[first], problem, True)
 
 
 def _check_join(

@@ -297,8 +297,16 @@ class UserTable:
         if may_skip:
             problem += f" Correct it, or leave such rows out with {self.section}.where"
             blank = [each for each in self.inputs(key) if not self.typed(each)[row].is_valid]
-            problem += f", as in: {sql_name(blank[0])} IS NOT NULL" if blank else "."
+            problem += f", as in: {self._where_filled(blank[0])}" if blank else "."
         return MatchbenchError(f"{self._key(key)}: {self.place(row)}: {problem}")
+
+    def _where_filled(self, heading: str) -> str:
+        """Write the `where` that skips a column's blanks. It replaces any given, so it holds it."""
+        test = f"{sql_name(heading)} IS NOT NULL"
+        if not (given := " ".join(str(self._given("where") or "").splitlines())):
+            return test
+        has_or = re.search(r"\bOR\b", given, re.IGNORECASE)
+        return f"({given}) AND {test}" if has_or else f"{given} AND {test}"
 
     def _key(self, key: str) -> str:
         return key if "." in key else f"{self.section}.{key}"

@@ -42,6 +42,13 @@ def test_a_length_is_a_heading_a_constant_or_an_expression(cell, key, seconds):
     assert requests.duration.tolist() == (requests.deadline - requests.time).tolist() == [seconds]
 
 
+@pytest.mark.parametrize("value", ["fee", "CASE WHEN n = 9 THEN error('no') ELSE fee END"])
+def test_a_request_that_nobody_may_serve_needs_no_value(value):
+    tables = "time,n,fee / 0,1,5 / 1,9,", "x / 1"
+    matchbench.add_scenario(definition(*tables, pairs_eligible="n = x", pairs_value=value), "s")
+    assert list(matchbench.list_graphs()["edges"]) == [1]
+
+
 @pytest.mark.parametrize(
     ("table", "keys"),
     [
@@ -249,6 +256,21 @@ SHIFT = {"resources_start": "a", "resources_end": "b"}
             ["time,d / 0,5 / 1, / 2,"],
             {"requests_duration": "d * 60"},
             "as in 1 more row\\. .*as in: d IS NOT NULL",
+        ),
+        (
+            ["time,d,n / 0,5,1 / 1,,2 / 2,5,"],
+            {"requests_duration": "d * 60", "requests_where": "n IS NOT NULL"},
+            "as in: n IS NOT NULL AND d IS NOT NULL$",
+        ),
+        (
+            ["time,d,n / 0,5,1 / 1,,2"],
+            {"requests_duration": "d * 60", "requests_where": "n = 1 or n = 2"},
+            r"as in: \(n = 1 or n = 2\) AND d IS NOT NULL$",
+        ),
+        (
+            ["time,n,fee / 0,1,5 / 1,9, / 2,1,", "x / 1"],  # nobody may serve line 3
+            {"pairs_eligible": "n = x", "pairs_value": "fee"},
+            r'value: requests.csv, line 4: .*coalesce\("fee", 0\).*as in: fee IS NOT NULL$',
         ),
         (["time,n / 0,1 / 1,n/a"], {"requests_where": "n <> 'n/a'"}, "write: n IS NOT NULL"),
         ([TWO, "n / 1"], {"pairs_value": "n"}, "Write request.n or resource.n"),
