@@ -149,7 +149,7 @@ def load_rates(
     rates[types[rows]] = given[rows]
     online, _ = joins.side_names(headings)
     if not rates.any():
-        problem = f"None of the graph's {online} has a positive rate."
+        problem = f"None of the dataset's {online} has a positive rate."
         raise MatchbenchError(" ".join([*notes, problem]))
     if missing := graph.n_online - len(rows):
         notes.append(f"There is no rate for {missing:,} of the {online}, so they never arrive.")
@@ -176,7 +176,7 @@ def _opened(
     with errors_about(name), open_table(source, options, notes, known, headings) as table:
         if not table.layout.body:
             raise MatchbenchError(
-                f"it has no rows with the graph's {joins.side_names(headings)[0]}."
+                f"it has no rows with the dataset's {joins.side_names(headings)[0]}."
             )
         yield table
 
@@ -281,7 +281,7 @@ def _left_out(
         more = ", ..." if len(commonest) > 5 else ""
         notes.append(
             f"Left out {counted(int(uses.sum()), 'row')} of the {where} with "
-            f"{counted(int(np.count_nonzero(uses)), 'unknown label')}, not among the graph's "
+            f"{counted(int(np.count_nonzero(uses)), 'unknown label')}, not among the dataset's "
             f"{joins.side_names(headings)[0]}: {shown}{more}."
         )
     return notes

@@ -11,7 +11,7 @@ from matchbench.ingest.tables.vocabulary import heading_words, is_number, whole_
 from matchbench.support.errors import MatchbenchError, quoted
 
 _ROUNDED = re.compile(r"\d\.\d{1,14}E\+(1[1-9]|[23]\d)", re.IGNORECASE)
-SWAP = "To swap the graph's sides, ingest it with --transpose, or without it if you gave it."
+SWAP = "To swap the dataset's sides, ingest it with --transpose, or without it if you gave it."
 _MOST_LOOKED_AT = 2000
 _CURRENCY_HEADINGS = frozenset("currency ccy curr währung devise moneda moeda valuta".split())
 
@@ -53,14 +53,14 @@ def causes(
         cause = "letter case or spacing" if whole_number(cell) is None else "leading zeros"
         cause = "a time of 00:00" if (":" in cell) != (":" in label) else cause
         found.append(
-            f"{quoted(cell)} differs from the graph's {quoted(label)} only in {cause}. Pass "
+            f"{quoted(cell)} differs from the dataset's {quoted(label)} only in {cause}. Pass "
             "--loose-labels to take such labels for the same."
         )
     if any(_is_whole_form(cell, known) for cell in cells):
-        found.append("The graph's ids were rounded by a spreadsheet. Export them again as text.")
+        found.append("The dataset's ids were rounded by a spreadsheet. Export them again as text.")
     others = KnownLabels(other_side)
     if swapped := [cell for cell in cells if cell in others]:
-        found.append(f"{quoted(swapped[0])} is one of the graph's {side}. {SWAP}")
+        found.append(f"{quoted(swapped[0])} is one of the dataset's {side}. {SWAP}")
     return found
 
 
@@ -75,7 +75,8 @@ def check_upright(table: InputTable, known: KnownLabels) -> None:
     if across > max(down, 1) and table.options.columns is None:
         change = "Leave out" if table.options.transpose else "Pass"
         raise MatchbenchError(
-            f"the graph's labels run along a row of it. {change} {table.options.flag('transpose')}."
+            f"the dataset's labels run along a row of it. "
+            f"{change} {table.options.flag('transpose')}."
         )
 
 
@@ -86,7 +87,7 @@ def check_row_for_each_arrival(table: InputTable, known: KnownLabels) -> None:
     has_counts = len(rows) > 2 and any(map(is_number, rows[-1][1:]))
     if has_counts and len(named[0]) > 1 and not any(named[1:]) and table.options.columns is None:
         raise MatchbenchError(
-            "the graph's labels head its columns. A log has a row for each arrival, or for each "
+            "the dataset's labels head its columns. A log has a row for each arrival, or for each "
             "time and label with a column headed count. Reshape it so, as pandas' melt does."
         )
 

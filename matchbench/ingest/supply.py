@@ -123,7 +123,7 @@ def _from_table(
         causes = joins.causes(cells.values, known, graph.online_labels, online)
         if (strangers := np.flatnonzero((owners < 0) & cells.where(bool))).size:
             said.append(
-                f"Left out {counted(len(strangers), 'row')} whose label is not among the graph's "
+                f"Left out {counted(len(strangers), 'row')} whose label is not among the dataset's "
                 f"{offline}, such as {quoted(cells.values[cells.codes[strangers[0]]])}."
             )
         notes += [f"{name}: {note}" for note in said]
@@ -214,9 +214,9 @@ def _labels(
         cells = [cell for column in columns for cell in column.sample]
         causes = joins.causes(cells, known, graph.online_labels, online)
         raise MatchbenchError(
-            " ".join([f"none of its columns holds the graph's {offline}.", *causes])
+            " ".join([f"none of its columns holds the dataset's {offline}.", *causes])
         )
     if any(column.sample != best[0].sample for column in best):
         readings = [(setting(c.table, "columns", c), glimpse(c)) for c in best]
-        raise ambiguous(f"which of {names(best)} holds the graph's {offline}?", readings)
+        raise ambiguous(f"which of {names(best)} holds the dataset's {offline}?", readings)
     return best[0]

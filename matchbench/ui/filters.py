@@ -4,13 +4,19 @@ import pandas as pd
 import streamlit as st
 
 from matchbench.reports.results import Results
-from matchbench.reports.text.wording import model_names
+from matchbench.reports.text.wording import model_name, model_names
 from matchbench.runs.execute.history import list_runs
 from matchbench.runs.paper.demo import demo_experiment
 from matchbench.store.database import Database
 from matchbench.ui import launching, loading, navigation, widgets
 
 ALL = "All"
+# How the names of arrival models begin in older bookmarks, and how they begin now.
+_RENAMED = {
+    "Each type equally likely (i.i.d.)": model_name("iid"),
+    "Each type once": "Each kind once",
+    "Back-test of ": "History of ",
+}
 
 
 def has_results() -> bool:
@@ -41,7 +47,7 @@ def choose_source() -> str:
     """Let the user choose a dataset or family. The latest comes up, of any model in the URL."""
     sources = loading.sources()
     names = model_names(_latest_first(sources))
-    linked = [model for model, name in names.items() if name == st.query_params.get("model")]
+    linked = [model for model, name in names.items() if name == _linked_model()]
     usual = sources["source"][sources["arrival_model"] == [*linked, *names][0]].iloc[0]
     explained = "What the algorithms were run on."
     options = sorted(sources["source"].unique())
@@ -53,8 +59,19 @@ def choose_model(sources: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     explained = "Where the requests came from. Results of different arrivals are never mixed."
     every = model_names(loading.sources()["arrival_model"].unique())
     names = {model: every[model] for model in _latest_first(sources)}
+    if (linked := _linked_model()) != st.query_params.get("model", "") and linked in names.values():
+        st.session_state["model"] = linked
     model = widgets.choose_titled("Arrivals", names, "model", explained)
     return model, sources[sources["arrival_model"] == model]
+
+
+def _linked_model() -> str:
+    """Return today's name for the arrival model in the URL."""
+    name = st.query_params.get("model", "")
+    for old, new in _RENAMED.items():
+        if name.startswith(old):
+            return new + name.removeprefix(old)
+    return name
 
 
 def _latest_first(sources: pd.DataFrame) -> list[str]:

@@ -35,7 +35,7 @@ def test_a_table_of_pairs_its_supply_and_its_log_are_described_by_their_headings
     assert "are stored once: 1" in done.out and "in no pair: 1" in done.out
     log = write("log.csv", "zone\nnorth\nsouth\neast\nnorth\n")
     noted = cli("run", "pairs", "--log", log, "--dry-run").err
-    assert "not among the graph's 'zone' labels: 'east'" in noted
+    assert "not among the dataset's 'zone' labels: 'east'" in noted
     assert not JARGON.search(done.out + done.err + noted)
     assert "is a file. Store it first" in cli.error("run", "pairs.csv")
 

@@ -241,7 +241,7 @@ def test_a_mark_that_may_be_for_thousands(cell, point, comma):
         (rates, "type,rate / a,1 / a,2", "line 3: 'a' already"),
         (rates, "type,rate / a,1 / 7,2 / b,2,5", "line 4: .* more cells"),
         (rates, "type,rate / a,1,5 / b,2,5", "line 2: .* more cells"),
-        (rates, "type,rate / z,1", "'z'.*None of the graph's types"),
+        (rates, "type,rate / z,1", "'z'.*None of the dataset's types"),
         (rates, "", "no rows"),
         (arrivals, "type,count / a,1.5", "line 2: a count"),
         (arrivals, "type,count / a,1e15", "over the limit"),

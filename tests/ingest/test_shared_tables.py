@@ -61,7 +61,7 @@ MORE = [
     ("--day-starts 04:00", "periods 4 4 4"),
     ("", "periods 4 4 4; arrivals" + " east east west west" * 3),
     ("--timezone America/New_York", "periods 3 3 3"),
-    ("", "says '2134' differs from the graph's '02134' only in leading zeros"),
+    ("", "says '2134' differs from the dataset's '02134' only in leading zeros"),
     ("--loose-labels", "capacities 120=1 007=2 012=3"),
     ("--loose-labels", "budgets acme=100 bolt=50 core=70"),
     ("", "values 1.5 2 0.25 3; says 'total_value' is not used"),

@@ -2,7 +2,8 @@
 
 import json
 
-from helpers import run, wait_until
+import pytest
+from helpers import run, wait_until, write
 
 import matchbench
 from matchbench.runs.execute.background import resume_in_background
@@ -28,6 +29,21 @@ def test_every_page_opens_on_an_empty_database_and_offers_the_benchmark(tab, mon
     for path in "", "explore":
         assert tab.open(path).click("Run a benchmark").said("header") == "Explore"
     assert list(matchbench.list_runs()["name"]) == ["demo", "demo"]
+
+
+@pytest.mark.parametrize("page", ["explore", "compare"])
+def test_a_bookmark_with_an_older_name_for_its_arrivals_opens_on_them(tab, page):
+    matchbench.ingest_file(write("shop.csv", "type,shelf\na,x\nb,x\nb,y"), name="shop")
+    log = write("log.csv", "type\na\nb\nb\na\na\nb")
+    for arrivals in {}, {"arrivals": "listed"}, {"log": log, "window": 2}:
+        run("shop", algorithms="greedy", **arrivals)
+    run("shop", algorithms="greedy", arrivals="random-order")
+    for old, new in {
+        "Each type equally likely (i.i.d.)": "At random, each kind equally likely",
+        "Each type once, as stored": "Each kind once, as stored",
+        "Back-test of log.csv": "History of log.csv",
+    }.items():
+        assert tab.open(page, model=old).field("Arrivals").value == new
 
 
 def test_explore_opens_on_a_few_curves_of_the_latest_run_and_an_old_bookmark_on_all(tab):

@@ -91,7 +91,7 @@ def _prerequisites(points: list[_Keys], arrivals: dict[str, _Keys | None]) -> li
     needs = [
         f"The graph {point['name']} has since been replaced or deleted: store it again first."
         if point["replaced"]
-        else f"It needs the stored graph {point['name']}."
+        else f"It needs the stored dataset {point['name']}."
         for point in points
         if not point["family"]
     ]

@@ -67,12 +67,12 @@ TIMES = {
 }
 # By the kind of model, and whether it was made from data.
 _MODELS = {
-    ("iid", False): "Each type equally likely (i.i.d.)",
-    ("random-order", False): "Each type once, in random order",
-    ("listed", False): "Each type once, as stored",
+    ("iid", False): "At random, each kind equally likely",
+    ("random-order", False): "Each kind once, in random order",
+    ("listed", False): "Each kind once, as stored",
     ("iid", True): "Drawn from the rates of {}",
     ("replay", True): "Replay of {}",
-    ("backtest", True): "Back-test of {}",
+    ("backtest", True): "History of {}",
 }
 
 

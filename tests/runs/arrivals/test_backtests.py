@@ -217,7 +217,7 @@ def test_a_verdict_says_when_only_the_files_sorting_orders_a_period(clock, warne
 
 @pytest.mark.parametrize("source", [{"log": ["a0", "b1"]}, {"rates": {"a0": 2, "b1": 1}}], ids=str)
 def test_labels_of_the_offline_side_are_met_with_how_to_swap_sides(source):
-    with pytest.raises(MatchbenchError, match="To swap the graph's sides"):
+    with pytest.raises(MatchbenchError, match="To swap the dataset's sides"):
         run("shop", **source)
 
 
