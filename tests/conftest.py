@@ -34,9 +34,12 @@ collect_rarely()
 
 
 def pytest_collection_modifyitems(items):
-    """Start with the longest tests, so that short ones are left to even out the workers' ends."""
-    longest = "test_browser.py", "test_published_tables.py", "test_long_runs.py"
-    items.sort(key=lambda item: item.path.name not in longest)
+    """Start with the longest tests, so that short ones are left to even out the workers' ends.
+
+    The contract tests go first. They compile in one process what the others need in several.
+    """
+    first = "test_contract.py", "test_published_tables.py", "test_browser.py", "test_long_runs.py"
+    items.sort(key=lambda item: (*first, item.path.name).index(item.path.name))
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import psutil
 import pytest
 from hypothesis import strategies as st
 
@@ -142,3 +143,11 @@ def wait_until(condition, seconds=180):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.2)  # no shorter, as most conditions open the database
     return value
+
+
+def is_alive(process):
+    """Tell whether a process still runs. One that has ended is a zombie until its parent looks."""
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

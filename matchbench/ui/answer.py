@@ -141,7 +141,7 @@ def _standing(verdict: Verdict, label: str) -> str:
     row = verdict.rows[label]
     marks = {
         "recommended" if verdict.is_advice else "best guess": label == verdict.recommended,
-        "tied with the best": label in verdict.tied and label != verdict.recommended,
+        "in the running": label in verdict.tied and label != verdict.recommended,
         "the rule to beat": label == verdict.baseline,
         "saw ahead": row["sees_future"] or not is_online(label),
         f"no result in {row['unfinished']:,}": row["unfinished"],

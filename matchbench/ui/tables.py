@@ -10,6 +10,7 @@ from matchbench.ui import widgets
 
 _MOST_ROWS_SHOWN = 5000
 _MOST_ROWS_WITHOUT_SCROLLING = 16
+_MANY_SECONDS = 120  # a column that reaches this is shown in minutes
 _RATIO, _AMOUNT, _MONEY, _WHOLE, _SHARE = "%.3f", "%,.1f", "%,.2f", "%,d", "%.1f%%"
 _GAIN = "%+,.2f"
 _INTERVAL = "An end of the range in which the true figure lies, with 95% confidence."
@@ -38,7 +39,9 @@ HEADINGS = {
     "gain_value": Heading("Gain", _GAIN),
     "gain_from": Heading("95% from", _GAIN, _INTERVAL),
     "gain_to": Heading("95% to", _GAIN, _INTERVAL),
-    "standing": Heading("Standing"),
+    "standing": Heading(
+        "Standing", help="A rule is “in the running” if no other is surely better."
+    ),
     "share_served": Heading("Share served", _SHARE),
     "mean_wait": Heading("Mean wait (s)", "%,.0f"),
     "p95_wait": Heading("95% wait (s)", "%,.0f", "All but 5% of those served waited less."),
@@ -94,6 +97,9 @@ def show_table(
         label = (labels or {}).get(column, label)
         if numbers and not pd.api.types.is_string_dtype(shown[column].dropna().infer_objects()):
             shown[column] = shown[column].astype(float) * (100 if numbers == _SHARE else 1)
+            if label.endswith(" (s)") and shown[column].max() >= _MANY_SECONDS:
+                label, numbers = label.removesuffix("(s)") + "(min)", _AMOUNT
+                shown[column] /= 60
             config[column] = st.column_config.NumberColumn(label, format=numbers, help=explained)
         else:
             width = (widths or {}).get(column)

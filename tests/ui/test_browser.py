@@ -14,7 +14,7 @@ import pandas as pd
 import psutil
 import pytest
 from commands import Cli
-from helpers import wait_until, write
+from helpers import is_alive, wait_until, write
 from playwright.sync_api import expect, sync_playwright
 
 import matchbench
@@ -130,7 +130,7 @@ class Server:
         for child in children:
             with suppress(psutil.NoSuchProcess):
                 child.kill()
-        psutil.wait_procs(children, timeout=60)
+        wait_until(lambda: not any(map(is_alive, children)))
         # A page that is still being drawn may add a lock file, so the folder is moved at once.
         folder = self.db.parent
         folder.rename(tempfile.mkdtemp(dir=folder.parent))

@@ -52,7 +52,7 @@ def _how_sure(words: Vocabulary, chosen: str, has_warning: bool) -> Figure:
         margin = words.amount(words.total(NEGLIGIBLE))
         # Beside a gain that is not sure, "Sure" would be read as a claim about that gain.
         is_shown = chosen == verdict.baseline or verdict.gain(chosen).low > 0
-        value = "Sure" if is_shown else "Near the best"
+        value, qualifiers = ("Sure", []) if is_shown else ("Not sure", ["of a gain"])
         why = f"Allowing for chance, no rule here beats {chosen} by over {margin}."
     elif verdict.confidence == LIKELY and verdict.strongest_rival:
         rival, most = verdict.strongest_rival
@@ -63,7 +63,7 @@ def _how_sure(words: Vocabulary, chosen: str, has_warning: bool) -> Figure:
             value, qualifiers = "Sure", ["of the gain"]
             why = f"{chosen} surely beats {verdict.baseline}, though {why}"
         else:
-            value, qualifiers = "Near the best", ["probably"]
+            value, qualifiers = "Not sure", ["of a gain"]
     else:
         value = "Not sure"
         why = f"There are too few {plural(words.trial)} to tell the best rules apart."

@@ -270,16 +270,17 @@ def test_arrow_reads_what_splitting_rows_does(separator, newline, rows):
 
 @pytest.mark.parametrize(
     "head",
-    ["", "user item weight\n", "%%MatrixMarket matrix coordinate real general\n900000 9 300000\n"],
+    ["", "user item weight\n", "%%MatrixMarket matrix coordinate real general\n90000 9 30000\n"],
 )
-def test_a_large_plain_file_takes_the_fast_path(head):
-    content = head + "".join(f"{k + 1} {k % 7 + 1} 0.5\n" for k in range(300_000))
+def test_a_large_plain_file_takes_the_fast_path(head, monkeypatch):
+    monkeypatch.setattr(edge_columns, "FAST_PATH_BYTES", 200_000)
+    content = head + "".join(f"{k + 1} {k % 7 + 1} 0.5\n" for k in range(30_000))
     with (
         mock.patch("matchbench.ingest.tables.table.InputTable.load", side_effect=AssertionError),
         mock.patch(
             "matchbench.ingest.readers.declared_counts.read_entries", side_effect=AssertionError
         ),
     ):
-        assert read(content, convert="none").graph.n_edges == 300_000
-    with pytest.raises(MatchbenchError, match=f"line {300_001 + head.count(chr(10))}"):
+        assert read(content, convert="none").graph.n_edges == 30_000
+    with pytest.raises(MatchbenchError, match=f"line {30_001 + head.count(chr(10))}"):
         read(content + "5\n")

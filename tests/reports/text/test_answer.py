@@ -82,7 +82,7 @@ def test_a_choice_that_can_lose_little_is_not_called_sure_unless_its_gain_is():
     verdict = verdict_on({"SoftPrices": [69, 73] * 6, "ValueGreedy": [70] * 12})
     assert verdict.confidence == "sure"
     gain, how_sure = (figure.value for figure in answer_of(verdict).figures[2:])
-    assert (gain.endswith("(not sure)"), how_sure) == (True, "Near the best")
+    assert (gain.endswith("(not sure)"), how_sure) == (True, "Not sure (of a gain)")
 
 
 @pytest.mark.parametrize("got", [SURE, UNSURE, SWAMPED])

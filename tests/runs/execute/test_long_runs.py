@@ -12,7 +12,7 @@ from pathlib import Path
 import duckdb
 import psutil
 import pytest
-from helpers import result_rows, run, wait_until, write
+from helpers import is_alive, result_rows, run, wait_until, write
 
 import matchbench
 from matchbench import MatchbenchError
@@ -79,7 +79,7 @@ def test_a_resumed_run_has_the_rows_of_an_unbroken_one(cli, gate, how):
     assert how == signal.SIGKILL or "matchbench resume 1" in errors
     assert "Traceback" not in errors
     assert len(workers) == 2
-    wait_until(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
+    wait_until(lambda: not any(map(is_alive, workers)))
     assert state() == ("interrupted", 12)
     gate.unlink()
     cli("resume", "1", "--jobs", "1")
@@ -199,10 +199,7 @@ def test_a_killed_client_leaves_no_process_and_a_frozen_scheduler_holds_no_run(c
 
     def children():
         found = [child for worker in workers for child in psutil.Process(worker.pid).children()]
-        try:
-            return [child for child in found if child.status() != "zombie"]
-        except psutil.NoSuchProcess:  # one ended meanwhile
-            return children()
+        return list(filter(is_alive, found))
 
     process = cli.start("run", *OPTIONS, "--scheduler", address)
     wait_until(lambda: Path("gate.reached").exists())
