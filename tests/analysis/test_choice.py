@@ -35,14 +35,14 @@ def Flaky(arrival, free, context):
 
 
 def test_false_gains_are_rare_and_a_true_one_is_found(tmp_path):
-    claimed = honesty.claimed_gains(tmp_path, runs=6, n=12, trials=16, runs_with_a_gain=2)
+    claimed = honesty.claimed_gains(tmp_path, runs=20, n=12, trials=16, runs_with_a_gain=4)
     assert claimed["mh, i.i.d."] <= 0.05
     assert claimed["mh, back-tested"] <= 0.05
     assert claimed["erdos-renyi c=5"] == 1
 
 
 def test_intervals_cover_the_luck_of_preprocessing(tmp_path):
-    assert honesty.coverage(tmp_path, "random-order", trials=100, runs=12).mean() >= 0.92
+    assert honesty.coverage(tmp_path, "random-order", trials=100, runs=25).mean() >= 0.92
 
 
 def test_it_stores_an_ordinary_run_and_judges_it_again_alike():
