@@ -24,15 +24,22 @@ SECOND_RELEASE = "5f63f34"
 DATA = ROOT.parent / "shared" / "data" / "paper"
 
 # A child starts with its parent's peak memory, so a small process in between does the measuring.
+# On Linux it also adopts and waits for orphans, such as a worker's CBC, or their time is lost.
 _MEASURE = """
-import json, os, resource, subprocess, sys, time
+import contextlib, ctypes, json, os, resource, subprocess, sys, time
+if sys.platform == "linux":
+    ctypes.CDLL(None).prctl(36, 1, 0, 0, 0)  # PR_SET_CHILD_SUBREAPER
 if sys.argv[1] == "1" and hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 began = time.perf_counter()
 done = subprocess.run(sys.argv[2:], capture_output=True, text=True)
 if done.returncode:
     sys.exit(done.stderr)
-took, used = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
+took = time.perf_counter() - began
+with contextlib.suppress(ChildProcessError):
+    while True:
+        os.wait()
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
 peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 print(json.dumps([took, used.ru_utime + used.ru_stime, peak / 1e9, done.stdout]))
 """
