@@ -365,7 +365,7 @@ def show_mistake(error: MatchbenchError) -> None:
     labels = [f"“{field.label}”" for field in folded if f"“{field.label}”" in str(error)]
     where = f"\n\nYou find {listed(labels)} under “{FOLD}”." if labels else ""
     # That field is a list to pick from, and takes no SQL.
-    message = re.sub(r"(?<=“Rows to leave out”), as in: .* IS NOT NULL", ".", str(error))
+    message = re.sub(r"(?<=“Rows to leave out”), as in: .* IS NOT NULL['\"]", ".", str(error))
     if "holds numbers, not" in message and "“Rows to leave out”" not in message:
         message += " Correct it, or leave such rows out."
     st.error(widgets.plain(message) + where)

@@ -68,9 +68,9 @@ def test_each_way_to_give_a_length_reads_the_same_ten_minutes(tab):
     ]:
         for values in steps:
             tab.fill(values)
-        assert list(tab.table("duration")["duration"]) == [600, 600], steps
+        assert list(tab.table("duration")["duration"]) == [10, 10], steps  # minutes
     tab.fill({"Rows to leave out": ["Order is it's done"], "Longest wait": "2 minutes"})
-    assert list(tab.table("patience")["patience"]) == [120]
+    assert list(tab.table("patience")["patience"]) == [2]
 
 
 @pytest.mark.parametrize("label", ["Who serves must list it in", "Longitude of who serves"])
@@ -92,6 +92,12 @@ def test_a_roster_and_a_setting_under_the_fold_are_pointed_out(tab):
     assert "You find “Cost of a match” under" in tab.said("error")
     assert not tab.said("warning")
     assert keys(tab)["resources"]["date"] == "date"
+
+
+def test_a_blank_cell_points_to_the_list_of_rows_to_leave_out_and_shows_no_formula(tab):
+    orders = "time,duration_min / 2025-03-03 10:00,5 / 2025-03-03 11:00,"
+    tab.open("start").upload({REQUESTS: ("o.csv", orders), RESOURCES: ("s.csv", "name / ana")})
+    assert tab.said("error").endswith("with “Rows to leave out”.")
 
 
 def test_odd_cells_capitals_and_a_wrong_unit_are_mended_in_the_form(tab):

@@ -4,7 +4,6 @@ A key is filled in only where exactly one heading plainly fits it. Any other is 
 """
 
 import itertools
-import json
 import os
 import re
 import textwrap
@@ -17,7 +16,7 @@ from matchbench.ingest.options import ReadOptions
 from matchbench.ingest.scenarios.definition import FORMAT_VERSION
 from matchbench.ingest.scenarios.lengths import conversion_to_seconds
 from matchbench.ingest.scenarios.opening import open_headed_table
-from matchbench.ingest.scenarios.syntax import sql_name
+from matchbench.ingest.scenarios.syntax import sql_name, toml_text
 from matchbench.ingest.scenarios.words import guessed_noun
 from matchbench.ingest.tables.table import Column
 from matchbench.ingest.tables.times import is_clock, is_date
@@ -219,8 +218,10 @@ def _text(starter: Starter, files: Mapping[str, str], in_own_words: Callable[[st
     for section in "requests", "resources", "pairs":
         lines += ["", f"[{section}]"]
         if section in files:
-            lines.append(f"# The columns are {', '.join(map(_toml, starter.headings[section]))}.")
-            lines.append(f"file = {_toml(files[section])}")
+            lines.append(
+                f"# The columns are {', '.join(map(toml_text, starter.headings[section]))}."
+            )
+            lines.append(f"file = {toml_text(files[section])}")
         elif section == "resources":
             lines.append("# Without a file there is one pool, whose capacity is its size.")
         for key, (meaning, example) in KEYS.items():
@@ -230,17 +231,13 @@ def _text(starter: Starter, files: Mapping[str, str], in_own_words: Callable[[st
                 mark = "" if key in starter.guesses else "# "
                 is_own = key in starter.guesses or key in starter.hints
                 lines += [f"# {line}" for line in textwrap.wrap(in_own_words(meaning), 98)]
-                lines.append(f"{mark}{name} = {_toml(text)}{'' if is_own else '  # an example'}")
+                lines.append(
+                    f"{mark}{name} = {toml_text(text)}{'' if is_own else '  # an example'}"
+                )
         if section == "requests":
             lines.append("# What is known on arrival. Without this, only what is a constant.")
             lines.append('# known = ["duration", "deadline"]')
     return "\n".join(lines) + "\n"
-
-
-def _toml(text: str) -> str:
-    if '"' in text and "'" not in text and text.isprintable():  # so no quote needs a backslash
-        return f"'{text}'"
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _relative(file: str, scenario: Path) -> str:

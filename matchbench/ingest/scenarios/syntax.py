@@ -1,5 +1,6 @@
 """What can be seen from the form of an expression, without working it out."""
 
+import json
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -122,3 +123,10 @@ def _arguments(node: Node, function: str) -> list[Node]:
         return []
     arguments = node["arguments"]
     return [] if any(each["name"] for each in arguments) else [a["expression"] for a in arguments]
+
+
+def toml_text(text: str) -> str:
+    """Put text in the quotes that it needs as a value in a scenario file."""
+    if '"' in text and "'" not in text and text.isprintable():  # so no quote needs a backslash
+        return f"'{text}'"
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

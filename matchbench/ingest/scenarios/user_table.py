@@ -35,7 +35,7 @@ from matchbench.ingest.scenarios.opening import (
     only_rows,
     open_headed_table,
 )
-from matchbench.ingest.scenarios.syntax import is_ordered, listed_columns, sql_name
+from matchbench.ingest.scenarios.syntax import is_ordered, listed_columns, sql_name, toml_text
 from matchbench.ingest.scenarios.words import noun_of
 from matchbench.ingest.scenarios.zones import Zones
 from matchbench.ingest.tables.table import Coded, Column, InputTable
@@ -297,7 +297,8 @@ class UserTable:
         if may_skip:
             problem += f" Correct it, or leave such rows out with {self.section}.where"
             blank = [each for each in self.inputs(key) if not self.typed(each)[row].is_valid]
-            problem += f", as in: {self._where_filled(blank[0])}" if blank else "."
+            example = toml_text(self._where_filled(blank[0])) if blank else None
+            problem += f", as in: where = {example}" if example else "."
         return MatchbenchError(f"{self._key(key)}: {self.place(row)}: {problem}")
 
     def _where_filled(self, heading: str) -> str:

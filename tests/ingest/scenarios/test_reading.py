@@ -255,22 +255,27 @@ SHIFT = {"resources_start": "a", "resources_end": "b"}
         (
             ["time,d / 0,5 / 1, / 2,"],
             {"requests_duration": "d * 60"},
-            "as in 1 more row\\. .*as in: d IS NOT NULL",
+            'as in 1 more row\\. .*as in: where = "d IS NOT NULL"',
+        ),
+        (
+            ["time,Chair mins / 0,5 / 1,"],
+            {"requests_duration": '"Chair mins" * 60'},
+            "as in: where = '\"Chair mins\" IS NOT NULL'$",
         ),
         (
             ["time,d,n / 0,5,1 / 1,,2 / 2,5,"],
             {"requests_duration": "d * 60", "requests_where": "n IS NOT NULL"},
-            "as in: n IS NOT NULL AND d IS NOT NULL$",
+            'as in: where = "n IS NOT NULL AND d IS NOT NULL"$',
         ),
         (
             ["time,d,n / 0,5,1 / 1,,2"],
             {"requests_duration": "d * 60", "requests_where": "n = 1 or n = 2"},
-            r"as in: \(n = 1 or n = 2\) AND d IS NOT NULL$",
+            r'as in: where = "\(n = 1 or n = 2\) AND d IS NOT NULL"$',
         ),
         (
             ["time,n,fee / 0,1,5 / 1,9, / 2,1,", "x / 1"],  # nobody may serve line 3
             {"pairs_eligible": "n = x", "pairs_value": "fee"},
-            r'value: requests.csv, line 4: .*coalesce\("fee", 0\).*as in: fee IS NOT NULL$',
+            r'value: requests.csv, line 4: .*coalesce\("fee", 0\).*where = "fee IS NOT NULL"$',
         ),
         (["time,n / 0,1 / 1,n/a"], {"requests_where": "n <> 'n/a'"}, "write: n IS NOT NULL"),
         ([TWO, "n / 1"], {"pairs_value": "n"}, "Write request.n or resource.n"),
