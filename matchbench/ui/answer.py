@@ -116,7 +116,8 @@ def _show_every_rule(words: Vocabulary) -> None:
     widgets.section("How each rule did", how_to_read if has_gains else "")
     if has_gains:
         in_units = rows.assign(gain=rows["gain_value"], **gains)
-        draw = partial(plots.gains, in_units, f"Gain over {verdict.baseline}, in {unit}")
+        axis_title = f"Gain over {verdict.baseline}, in {unit}"
+        draw = partial(plots.gains, in_units, axis_title, is_advice=verdict.is_advice)
         widgets.show_chart(draw, f"{verdict.where} gains")
     columns = [
         *("algorithm", "standing", "share_served"),

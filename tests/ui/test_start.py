@@ -21,6 +21,10 @@ def test_the_example_reaches_an_answer_and_its_decisions(tab):
     assert f"{chosen.share_served:.0%}" == tab.figures()["Jobs served"]
     assert list(tab.table("standing")["value"]) == sorted(tab.table("standing")["value"])[::-1]
     assert not PRIVATE_WORDS.search(tab.said())
+    charts = " ".join(each.proto.spec for each in tab.test.get("vega_lite_chart"))
+    assert tab.table("standing")["standing"].str.startswith("Best guess").any()
+    assert "Best guess" in charts
+    assert "Recommended" not in charts
 
     tab.click("Next: see its decisions")
     assert tab.field("Day").options[0] == "Tue 02 Sep 2025"

@@ -100,9 +100,10 @@ def ranking(point: Results, metric: str, title: str, theme: Theme) -> Chart:
     return finished(_separately(layers), title, theme, height, notes)
 
 
-def gains(rows: pd.DataFrame, axis_title: str, theme: Theme) -> Chart:
+def gains(rows: pd.DataFrame, axis_title: str, theme: Theme, is_advice: bool = True) -> Chart:
     """Draw the gains in a verdict's table. The recommended algorithm and its ties stand out."""
-    marks = {"Recommended": "#117733", "In the running": "#0072B2", "Other": GREY}
+    chosen = "Recommended" if is_advice else "Best guess"
+    marks = {chosen: "#117733", "In the running": "#0072B2", "Other": GREY}
     notes = left_out(rows, rows := rows.dropna(subset="gain"))
     rows = named(rows).astype({"gain_low": float, "gain_high": float})
     rows["mark"] = np.select([rows["recommended"], rows["tied"]], list(marks)[:2], "Other")

@@ -50,4 +50,7 @@ def what_it_does(words: Vocabulary, label: str) -> str:
         return many if is_plural else one
 
     text = FOLLOWING_A_REQUEST.get(name, algorithm.summary)
+    if name == "ValueGreedy" and verdict.circumstances.requests_wait:
+        # Where a request pays the same whoever serves it, only this sets the rule apart.
+        text += ", and serves the most valuable waiting request first"
     return re.sub(r"\b(an? )?(request|arrival|resource)(s)?\b", in_own_words, text)

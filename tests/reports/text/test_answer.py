@@ -150,6 +150,12 @@ def test_every_rule_is_described_in_the_users_nouns():
             assert not re.search(r"resource|request|neighbour|vertex|\ba (agent|order)", text)
 
 
+@pytest.mark.parametrize("wait", [False, True])
+def test_value_greedy_is_said_to_reorder_the_queue_where_there_is_one(wait):
+    words = Vocabulary(verdict_on(SURE, timed=True, requests_wait=wait))
+    assert ("most valuable waiting order first" in what_it_does(words, "ValueGreedy")) == wait
+
+
 def test_the_table_has_gains_in_the_users_units_and_even_decimals():
     table = {column.heading: column.cells for column in comparison(verdict_on(SURE))}
     assert (table["Earned"], table["Gain"]) == (["90.00", "70.00"], ["+20.0", ""])
