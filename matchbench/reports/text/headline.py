@@ -43,7 +43,8 @@ def _gain(words: Vocabulary, chosen: str) -> Figure:
 
 def _how_sure(words: Vocabulary, chosen: str, has_warning: bool) -> Figure:
     """Say how sure the advice is, in words that agree with the gain beside them."""
-    verdict, qualifiers = words.verdict, []
+    verdict = words.verdict
+    qualifiers: list[str] = []
     if verdict.confidence == UNTESTED:
         value, why = "Untested", f"One sequence of {words.requests} cannot tell luck from skill."
     elif len(verdict.candidates) == 1:
