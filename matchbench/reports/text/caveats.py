@@ -77,7 +77,7 @@ def left_out(words: Vocabulary) -> Iterator[Caveat]:
     if facts.unservable:
         yield Caveat(
             f"No rule can serve {percent(facts.unservable)} of the {words.requests}, since no "
-            f"{words.resource} that may take them is on shift.",
+            f"{words.resource} may take them, or none who may is on shift.",
             facts.unservable >= _GRAVE_SHARE,
         )
     if count := facts.unaffordable_bids:
