@@ -64,9 +64,8 @@ def sensitivity(
     except MatchbenchError as error:
         return Sensitivity(obstacle=str(error))
     replay, mix = _Replay(job, verdict, execution), None
-    if (
-        algorithm := verdict.built_in(str(verdict.recommended))
-    ) is None or algorithm.needs_forecast:
+    algorithm = verdict.built_in(str(verdict.recommended))
+    if algorithm is None or algorithm.needs_forecast:
         already = verdict.point["params"].get("plan_error", 0)
         mix = replay.search("plan_error", [each for each in PLAN_ERRORS if each > already])
     lower, higher = (replay.search("actual_volume", v) for v in (LOWER_VOLUMES, HIGHER_VOLUMES))

@@ -1,5 +1,6 @@
 """What a verdict tells of a point's setting: its forecast, its dates, and bids beyond a budget."""
 
+import datetime
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,6 +25,12 @@ def forecast_and_dates(db: Database, run_id: int, point: int) -> dict[str, Any]:
         [run_id, point],
     ).records()
     return found
+
+
+def period_starts(db: Database, arrival_model: str) -> dict[int, datetime.datetime]:
+    """Map each trial to its start. Trials of data without dates are left out."""
+    sql = "SELECT trial, starts_at FROM periods WHERE arrival_model = ? AND starts_at IS NOT NULL"
+    return dict(db.query(sql, [arrival_model]).rows)  # type: ignore[arg-type]
 
 
 def unaffordable_bids(db: Database, graph_id: int, params: Mapping[str, Any]) -> int:

@@ -25,7 +25,6 @@ _COMPILING = not vars(numba.config)["DISABLE_JIT"]
 # unsigned index spares the check for a negative one.
 int64 = cast(Callable[[Any], int], np.int64)
 uint32 = cast(Callable[[Any], int], np.uint32)
-boolean = cast(Callable[[Any], bool], np.bool_)
 
 
 def kernel(function: Function) -> Function:

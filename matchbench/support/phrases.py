@@ -24,6 +24,11 @@ def percent(share: float) -> str:
     return "under 0.01%" if share < 0.5 else "over 99.99%"
 
 
+def capitalised(text: str) -> str:
+    """Give text a capital first letter, and leave the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def plural(noun: str) -> str:
     if noun.endswith("y") and noun[-2:-1] not in "aeiou":
         return noun[:-1] + "ies"

@@ -10,7 +10,7 @@ from matchbench.reports.charts import service_charts
 from matchbench.reports.text.vocabulary import Vocabulary
 from matchbench.runs.execute.rebuilding import stored_matching
 from matchbench.store.database import Database
-from matchbench.store.period_starts import period_starts
+from matchbench.store.point_setting import period_starts
 from matchbench.ui import service, tables, widgets
 
 _MOST_TRIALS_LISTED = 1000

@@ -21,6 +21,7 @@ from matchbench.reports.export import formats
 from matchbench.reports.text.glossary import glossary
 from matchbench.reports.text.wording import parameter_meanings
 from matchbench.support.errors import MatchbenchError
+from matchbench.support.phrases import capitalised
 from matchbench.ui.fields import FACE
 
 Result = TypeVar("Result")
@@ -122,7 +123,7 @@ def own_headings(
 ) -> dict[str, str]:
     """Put the user's words in place of the usual headings of a table of matches."""
     nouns = {"request": request, "online": request, "resource": resource, "offline": resource}
-    labels = {column: noun[:1].upper() + noun[1:] for column, noun in nouns.items()}
+    labels = {column: capitalised(noun) for column, noun in nouns.items()}
     if value not in (None, "value"):
         labels["value"] = f"Earned ({value})"
     if cost not in (None, "cost"):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from matchbench.analysis.verdict import LIKELY, NEGLIGIBLE, SURE, UNTESTED
 from matchbench.reports.text import service
 from matchbench.reports.text.vocabulary import Vocabulary
-from matchbench.support.phrases import plural
+from matchbench.support.phrases import capitalised, plural
 
 
 class Figure(NamedTuple):
@@ -19,11 +19,11 @@ class Figure(NamedTuple):
 
 def headline(words: Vocabulary, chosen: str, has_warning: bool) -> list[Figure]:
     served = f"{chosen} served {words.served(chosen)}."
-    figures = [Figure(f"{_capitalised(words.requests)} served", words.share_served(chosen), served)]
+    figures = [Figure(f"{capitalised(words.requests)} served", words.share_served(chosen), served)]
     if words.has_values:
         value = words.verdict.rows[chosen]["value"]
         earned = f"{chosen} earned {words.amount(value)}."
-        label = f"{_capitalised(words.value_name)} earned{words.per_trial}"
+        label = f"{capitalised(words.value_name)} earned{words.per_trial}"
         figures.append(Figure(label, words.number(value), earned))
     return [*figures, _gain(words, chosen), _how_sure(words, chosen, has_warning)]
 
@@ -71,7 +71,3 @@ def _how_sure(words: Vocabulary, chosen: str, has_warning: bool) -> Figure:
     if has_warning and verdict.is_advice:
         qualifiers.append("with a warning")
     return Figure("How sure", f"{value} ({', '.join(qualifiers)})" if qualifiers else value, why)
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
