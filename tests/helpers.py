@@ -15,6 +15,7 @@ from matchbench.core.graph import TypeGraph
 from matchbench.ingest.families import families
 from matchbench.ingest.options import ReadOptions
 from matchbench.ingest.reading import read_graph
+from matchbench.store.database import Database
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -103,12 +104,16 @@ def run(target, **options):
 
 def result_rows(run_id, db=None):
     """Everything about a run's results but the times."""
-    frame = matchbench.sql(
+    found = Database(db).query(
         "SELECT graph, params::VARCHAR, trial, algorithm, status, coalesce(matched, -1), opt, "
-        f"graph_hash FROM results WHERE run_id = {run_id} ORDER BY ALL",
-        db=db,
+        f"graph_hash FROM results WHERE run_id = {run_id} ORDER BY ALL"
     )
-    return frame.to_numpy().tolist()
+    return list(map(list, found.rows))
+
+
+def progress():
+    """Return the latest run's row, which has its `state` and `trials_done`."""
+    return matchbench.list_runs().iloc[-1]
 
 
 def write(name, content):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -175,7 +176,7 @@ def select(names: str | Iterable[str], custom: Sequence[Algorithm] = ()) -> list
 
     An option may have several values, as in `manshadi:samples=10,100`.
     """
-    spellings = _spellings(custom)
+    spellings = _spellings(custom) if custom else _built_in_spellings()
     chosen: dict[str, Variant] = {}
     for item in _items(names, spellings):
         name, *settings = (part.strip() for part in item.split(":"))
@@ -267,6 +268,11 @@ def _spellings(custom: Sequence[Algorithm]) -> dict[str, list[Variant]]:
                     raise MatchbenchError(f"The name {variant.label!r} is taken. Choose another.")
                 spellings[spelling] = [variant]
     return spellings
+
+
+@cache
+def _built_in_spellings() -> dict[str, list[Variant]]:
+    return _spellings(())
 
 
 def _options_of(variants: Iterable[Variant]) -> dict[str, tuple[str, Option]]:

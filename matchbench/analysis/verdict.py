@@ -269,13 +269,16 @@ def judge(
 
     With `only`, other algorithms are not considered.
     """
-    rows = {row["algorithm"]: row for row in queries.ranking(db, run_id, point).records()}
-    if not rows:
-        raise MatchbenchError(f"Run {run_id} has no results at point {point} yet.")
-    facts = point_facts(db, run_id, point)
-    objective, *others = facts["objectives"]
-    if others:
-        raise MatchbenchError(f"The trials of point {point} have different objectives.")
+    with db.read():  # all at once, so that a run in progress adds no trial between two queries
+        rows = {row["algorithm"]: row for row in queries.ranking(db, run_id, point).records()}
+        if not rows:
+            raise MatchbenchError(f"Run {run_id} has no results at point {point} yet.")
+        facts = point_facts(db, run_id, point)
+        objective, *others = facts["objectives"]
+        if others:
+            raise MatchbenchError(f"The trials of point {point} have different objectives.")
+        opt, got, blocks = scores(db, run_id, point)
+        circumstances = circumstances_of(db, run_id, point, facts)
     stated = facts["specification"]
     usual = stated.get("baseline") or stated.get("baselines", {}).get(str(point))
     usual = usual or default_baseline(objective)
@@ -285,11 +288,10 @@ def judge(
     if only is not None:
         rows = {label: row for label, row in rows.items() if label in (*only, chosen)} or rows
     in_time_order = kind_of(facts["arrival_model"]) == BACKTEST
-    opt, got, blocks = scores(db, run_id, point)
     if np.isnan(opt).any():  # it was too costly
         opt = np.nan_to_num(np.array(list(got.values()))).max(axis=0)
     played = Scores(opt, got, blocks, in_time_order, facts["value_of_a_match"] or 1.0)
-    return Verdict(rows, played, chosen, objective, circumstances_of(db, run_id, point, facts))
+    return Verdict(rows, played, chosen, objective, circumstances)
 
 
 def label_among(name: str, labels: Sequence[str]) -> str | None:

@@ -1,7 +1,6 @@
 """Converting between arrays of edges and the graphs of SciPy, igraph, networkit and NetworkX."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,6 @@ from matchbench.support.errors import MatchbenchError, errors_about, unknown
 
 Value = str | bool | None  # an edge attribute's name; True for the library's usual one
 EdgeArguments = dict[str, Any]  # the keywords of `TypeGraph.from_edges`
-
-_CHUNK = 1 << 18
 
 
 def from_any(graph: Any, value: Value, **supply: Any) -> EdgeArguments:
@@ -222,8 +219,5 @@ def across_sides(
 
 
 def pairs(first: Ints, second: Ints) -> Iterator[tuple[int, int]]:
-    """Yield Python pairs, which igraph reads faster than arrays, a chunk at a time."""
-    return chain.from_iterable(
-        zip(first[at : at + _CHUNK].tolist(), second[at : at + _CHUNK].tolist(), strict=True)
-        for at in range(0, len(first), _CHUNK)
-    )
+    """Yield Python pairs, which igraph reads faster than arrays, without listing them first."""
+    return zip(first.data, second.data, strict=True)

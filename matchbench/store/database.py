@@ -15,6 +15,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from stat import S_ISREG
 from typing import Any
@@ -33,6 +34,9 @@ log = logging.getLogger("matchbench")
 _QUIET_WAIT = 2.0  # seconds; our own processes hold the file for less
 # Within one process DuckDB refuses to mix reading and writing connections to a file.
 _TURN = threading.RLock()
+_reading: ContextVar[tuple[Database | None, Connection | None]] = ContextVar(
+    "reading", default=(None, None)
+)
 _ADVICE = {
     "No space left|File too large|quota|not enough space": "Make room on its disk.",
     "Permission denied|Read-only file system|not permitted|Access is denied": (
@@ -95,7 +99,24 @@ class Database:
         """Open a read-only connection. A file that does not exist reads as empty, and is not made.
 
         SQL that a user wrote needs a `private` one, which shares nothing with any other.
+
+        Opening the file costs more than most queries, so a read inside another shares its
+        connection. To ask several questions quickly, put them in one `with db.read():`, with no
+        writing and no slow work, since runs cannot commit meanwhile.
         """
+        reader, shared = _reading.get()
+        if shared and reader is self and not private:
+            yield shared
+            return
+        with self._new_read(patience, private) as connection:
+            before = _reading.set((self, None if private else connection))
+            try:
+                yield connection
+            finally:
+                _reading.reset(before)
+
+    @contextmanager
+    def _new_read(self, patience: float | None, private: bool) -> Iterator[Connection]:
         if self.in_memory:
             with self._explained("read"), memory.MEMORY.read(private) as connection:
                 yield connection

@@ -99,6 +99,9 @@ def find(db: Database, name: str) -> dict[str, Any]:
 
 
 def names(db: Database) -> list[str]:
+    if not db.exists():  # reading it would build an empty database, just before a run makes its own
+        db.identities.check_none_seen()
+        return []
     return [name for (name,) in db.query("SELECT name FROM graphs WHERE NOT replaced").rows]
 
 

@@ -106,11 +106,9 @@ WITH paired AS NOT MATERIALIZED (
         sum(played - done)::BIGINT AS unfinished,
         pow(sum(done), 2) / nullif(sum(done * done), 0) AS independent,
         nullif(min(opt_kind), '') AS weakest_opt,  -- none sorts before bound, and that before exact
-        CASE WHEN weakest_opt IS NOT NULL THEN sum(x) / nullif(sum(y), 0) END AS ratio,
-        ratio_margin(independent, sum(x), sum(y), sum(x * x), sum(x * y), sum(y * y)) AS margin,
-        sum(used) / nullif(sum(room), 0) AS fraction_matched,
-        ratio_margin(independent, sum(used), sum(room), sum(used * used), sum(used * room),
-                     sum(room * room)) AS fraction_margin,
+        sum(x) AS all_x, sum(y) AS all_y, sum(x * x) AS xx, sum(x * y) AS xy, sum(y * y) AS yy,
+        sum(used) AS all_used, sum(room) AS all_room,
+        sum(used * used) AS used_used, sum(used * room) AS used_room, sum(room * room) AS room_room,
         sum(x) / nullif(sum(done), 0) AS value,
         CASE WHEN weakest_opt IS NOT NULL THEN sum(y) / nullif(sum(done), 0) END AS opt_value,
         sum(total_supply) / sum(played) AS total_supply,
@@ -125,6 +123,14 @@ WITH paired AS NOT MATERIALIZED (
         sum(mean_cost * matched) / nullif(sum(matched), 0) AS mean_cost
     FROM draws
     GROUP BY run_id, point, algorithm, objective
+), margins AS (
+    SELECT *,
+        CASE WHEN weakest_opt IS NOT NULL THEN all_x / nullif(all_y, 0) END AS ratio,
+        ratio_margin(independent, all_x, all_y, xx, xy, yy) AS margin,
+        all_used / nullif(all_room, 0) AS fraction_matched,
+        ratio_margin(independent, all_used, all_room, used_used, used_room, room_room)
+            AS fraction_margin
+    FROM sums
 )
 SELECT
     run_id, graph, family, params, algorithm, trials, ratio,
@@ -136,7 +142,7 @@ SELECT
     list_contains(foreseeing, algorithm) AS sees_future,
     share_served, mean_wait, wait_percentile(with_waits, longest_p95, pooled_wait) AS p95_wait,
     utilisation, mean_cost, weakest_opt AS opt_kind, timed, ceiling, ceiling_low, ceiling_high
-FROM sums JOIN point_details USING (run_id, point) LEFT JOIN ceilings USING (run_id, point)
+FROM margins JOIN point_details USING (run_id, point) LEFT JOIN ceilings USING (run_id, point)
 LEFT JOIN (FROM pooled_waits WHERE whole) USING (run_id, point, algorithm);
 
 -- Counts and values are totals over the trials. A type uses nothing in a trial that it is not in.

@@ -1,6 +1,5 @@
 """What every algorithm must do. A new one is covered as soon as it is in the catalogue."""
 
-import gc
 import subprocess
 import sys
 from contextlib import suppress
@@ -23,12 +22,12 @@ from helpers import (
 )
 from hypothesis import given
 from hypothesis import strategies as st
-from numba.core.dispatcher import Dispatcher
 
 from matchbench.algorithms.catalogue import select
 from matchbench.algorithms.protocol import Forecast, Skip, TrialStart
 from matchbench.algorithms.solvers import flow, simplex
 from matchbench.algorithms.supply import full_supply
+from matchbench.dispatch.engine.compiling import is_kernel
 from matchbench.runs.play.warm_up import warm_up
 
 VARIANTS = select("all,all:lp=flow:x=natural")
@@ -147,7 +146,8 @@ def test_only_a_random_plan_draws_and_no_lp_or_flow_is_solved_twice(variant):
 
 def test_nothing_compiles_after_the_warm_up():
     def compiled():
-        kernels = [k for k in gc.get_objects() if issubclass(type(k), Dispatcher)]
+        modules = [module for name, module in sys.modules.items() if name.startswith("matchbench.")]
+        kernels = [k for module in modules for k in vars(module).values() if is_kernel(k)]
         return {(k.py_func.__module__, k.__name__, s) for k in kernels for s in k.signatures}
 
     graph = generated("erdos-renyi", n=14, c=4)

@@ -196,3 +196,17 @@ def test_the_apps_queries_are_limited_in_rows_and_time():
         confined_query(
             Database(), "SELECT max(hash(range)) FROM range(10000000000000)", QueryLimits(1)
         )
+
+
+def test_reads_inside_a_read_share_its_connection_and_nothing_else_does():
+    run("ut", params={"n": 3}, trials=1, algorithms="greedy")
+    db = Database()
+    with db.read() as outer:
+        with db.read() as inner, Database("other.duckdb").read() as other:
+            assert inner is outer
+            assert other.execute("FROM runs").fetchall() == []
+        with db.read(private=True) as private, db.read() as beside_it:
+            assert private not in (outer, beside_it)
+        assert db.query("SELECT run_id FROM runs").rows == [(1,)]
+    matchbench.rename_run(1, "the file is free again")
+    assert db.query("SELECT name FROM runs").rows == [("the file is free again",)]

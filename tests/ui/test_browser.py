@@ -14,7 +14,7 @@ import pandas as pd
 import psutil
 import pytest
 from commands import Cli
-from helpers import is_alive, wait_until, write
+from helpers import is_alive, progress, wait_until, write
 from playwright.sync_api import expect, sync_playwright
 
 import matchbench
@@ -209,8 +209,8 @@ def small_demo(short_demo, monkeypatch):
     monkeypatch.setattr(demo, "load_experiment", shrunk)
 
 
-def test_the_demo_fills_every_page_and_the_selection_lives_in_the_url(app, tab, cli, small_demo):
-    cli("demo")
+def test_the_demo_fills_every_page_and_the_selection_lives_in_the_url(app, tab, small_demo):
+    assert tab.open().click("Run a benchmark").said("header") == "Explore"
     recommended = judge(Database(), 1, 0).recommended
     assert f"{recommended} " in tab.open("choose").said("success", "warning")
     assert re.search(r"[1-9]\d* rows$", tab.open("sql").said("caption"))
@@ -248,3 +248,15 @@ def test_the_demo_fills_every_page_and_the_selection_lives_in_the_url(app, tab, 
     app.shows("of 1 matched")
     app.settle()
     assert app.link("SQL").bounding_box()["x"] == pytest.approx(place["x"], abs=6)
+
+
+def test_a_launched_run_outlives_its_tab(app):
+    app.open("runs", "Runs")
+    app.page.locator("input[aria-label=Parameters]").fill("n=20")
+    app.page.locator("input[aria-label=Trials]").fill("10000000")
+    app.click("Launch")
+    app.wait_for("Run 1")
+    app.page.close()
+    before = progress().trials_done
+    wait_until(lambda: progress().trials_done > before)
+    assert progress().state == "running"

@@ -1,9 +1,10 @@
 """What each page does, seen without a browser."""
 
 import json
+from contextlib import suppress
 
 import pytest
-from helpers import run, wait_until, write
+from helpers import progress, run, wait_until, write
 
 import matchbench
 from matchbench.runs.execute.background import resume_in_background
@@ -121,28 +122,26 @@ def test_a_generated_graph_can_be_chosen_for(tab):
     assert set(tab.table("standing")["algorithm"]) == {"Ranking", "SimpleGreedy"}
 
 
-def test_a_launched_run_outlives_the_tab_and_can_be_stopped_and_resumed(tab, monkeypatch):
-    def progress():
-        return tuple(matchbench.list_runs().iloc[0][["state", "trials_done"]])
+def test_a_bad_range_launches_nothing(tab):
+    assert "Bad range" in tab.open("runs").fill({"Parameters": "c=9:1:1"}, "Launch").said("error")
+    assert matchbench.list_runs().empty
 
+
+def test_a_launched_run_can_be_stopped_and_resumed(tab, monkeypatch):
     monkeypatch.setattr(launching, "resume_in_background", resume_in_background)
-    tab.open("runs").fill({"Parameters": "c=9:1:1", "Trials": 10**7, "Algorithms": ["Ranking"]})
-    assert "Bad range" in tab.click("Launch").said("error")
+    fields = {"Parameters": "n=20", "Trials": 10**7, "Algorithms": ["Ranking"]}
     try:
-        tab.fill({"Parameters": "n=20"}, "Launch")
-        wait_until(lambda: progress()[1] > 0)
+        tab.open("runs").fill(fields, "Launch")
+        wait_until(lambda: progress().trials_done > 0)
         tab.click("Stop")
-        wait_until(lambda: progress()[0] == "interrupted")
+        wait_until(lambda: progress().state == "interrupted")
+        before = progress().trials_done
+        assert tab.open("explore").table("ratio")["setting"][0].startswith("n=20")
+        tab.open("runs").click("Resume")
+        wait_until(lambda: progress().trials_done > before)
     finally:
-        if len(matchbench.list_runs()) and progress()[0] == "running":
+        with suppress(matchbench.MatchbenchError):  # it has failed, or never began
             matchbench.stop_run(1)
-    assert tab.open("explore").table("ratio")["setting"][0].startswith("n=20")
-    resumed = []  # by the function that has just played this run
-    monkeypatch.setattr(
-        launching, "resume_in_background", lambda db, run_id: resumed.append(run_id)
-    )
-    tab.open("runs").click("Resume")
-    assert resumed == [1]
 
 
 def test_queries_good_and_bad(tab):

@@ -101,7 +101,7 @@ def _source(db: Database, job: Job, target: Any) -> Family | StoredGraph | Store
     """Find what a target stands for. The database is read only if it exists and has that name."""
     if isinstance(target, Family):
         return target
-    stored = graphs.names(db) if isinstance(target, str) and db.exists() else []
+    stored = graphs.names(db) if isinstance(target, str) else []
     if isinstance(target, str) and target in stored:
         return graphs.load(db, graphs.find(db, target)["graph_id"])
     if is_scenario(target):

@@ -72,10 +72,7 @@ def stored_trial(
         raise MatchbenchError(
             "This trial has a clock. `matching` shows what became of each of its requests."
         )
-    rebuilt = RebuiltTrial.of(job, point, trial)
-    if rebuilt.forecast.graph.structure_hash != next(iter(rows.values()))["graph_hash"]:
-        raise rebuilt_differs("graph")
-    return job, rebuilt, rows
+    return job, _rebuilt(job, rows, point, trial), rows
 
 
 def stored_matching(
@@ -87,11 +84,12 @@ def stored_matching(
     plugins: Sequence[Any] = (),
 ) -> Table:
     """Make a row for each arrival, with the user's labels, any value, and its place in a log."""
-    if any(each.timed for each in runs.load_points(db, find_run(db, run)["run_id"])[point:][:1]):
-        from matchbench.runs.execute.timed_rebuilding import stored_timed_trial, timed_matching
+    job, rows = stored_rows(db, run, point, trial, plugins, [algorithm])
+    if job.points[point].timed:
+        from matchbench.runs.execute.timed_rebuilding import played_again, timed_matching
 
-        return timed_matching(stored_timed_trial(db, run, algorithm, point, trial, plugins))
-    job, rebuilt, rows = stored_trial(db, run, point, trial, plugins, [algorithm])
+        return timed_matching(played_again(job, rows, algorithm, point, trial))
+    rebuilt = _rebuilt(job, rows, point, trial)
     if algorithm.upper() == OPT:
         label, size = OPT, next(iter(rows.values()))["opt"]
     else:
@@ -117,7 +115,8 @@ def stored_matching(
 
 def which_trial(db: Database, run: int | str, point: int, trial: int) -> str | None:
     """Say that a matching is of one trial among several, or return None if there is no other."""
-    trials = runs.load_points(db, find_run(db, run)["run_id"])[point].trials
+    with db.read():
+        trials = runs.load_points(db, find_run(db, run)["run_id"])[point].trials
     if trials == 1:
         return None
     return (
@@ -125,10 +124,18 @@ def which_trial(db: Database, run: int | str, point: int, trial: int) -> str | N
     )
 
 
+def _rebuilt(job: Job, rows: dict[str, dict[str, Any]], point: int, trial: int) -> RebuiltTrial:
+    rebuilt = RebuiltTrial.of(job, point, trial)
+    if rebuilt.forecast.graph.structure_hash != next(iter(rows.values()))["graph_hash"]:
+        raise rebuilt_differs("graph")
+    return rebuilt
+
+
 def _log_rows(db: Database, run: int | str, rebuilt: RebuiltTrial) -> Sequence[Sequence[Any]]:
     """Find each arrival's row and time in its log. Runs before format 3 did not keep them."""
     model, params = rebuilt.setting.model, rebuilt.setting.point.params
-    key = find_run(db, run)["specification"].get("log_rows", {}).get(model.name)
-    if key is None or params.get("actual_volume", 1) != 1:
-        return [(None, None)] * len(rebuilt.arrivals)
-    return runs.load_log_rows(db, key, *model.steps(rebuilt.trial)).rows
+    with db.read():
+        key = find_run(db, run)["specification"].get("log_rows", {}).get(model.name)
+        if key is None or params.get("actual_volume", 1) != 1:
+            return [(None, None)] * len(rebuilt.arrivals)
+        return runs.load_log_rows(db, key, *model.steps(rebuilt.trial)).rows

@@ -31,8 +31,9 @@ def stored_job(
 
     `to_play` has the labels of the algorithms that the caller will play, if not all of them.
     """
-    record = find_run(db, run)
-    specification, points = record["specification"], runs.load_points(db, record["run_id"])
+    with db.read():
+        record = find_run(db, run)
+        specification, points = record["specification"], runs.load_points(db, record["run_id"])
     if not plugins:
         for path, digest in _hashes(specification).items():
             if file_hash(Path(path)) != digest:
@@ -48,13 +49,8 @@ def stored_job(
     elif specification.get("overrides"):
         log.warning("Run %d holds trials of more than one version of your code.", record["run_id"])
     job = Job(record["seed"], specification["timeout"], loaded, points)
-    for graph_id in {point.graph_id for point in points if point.graph_id is not None}:
-        job.keep(graphs.load(db, graph_id))
-    for name in {point.arrival_model for point in points}:
-        traffic, times = runs.load_traffic(db, name), None
-        if traffic.period_seconds and traffic.replay is not None:
-            times = wall_seconds(runs.load_log_times(db, specification["log_rows"][name]))
-        job.arrival_models[name] = ArrivalModel(name, traffic, times=times)
+    with db.read():
+        _load_sources(db, job, specification)
     check_by_replay(db, record["run_id"], specification, job, to_play)
     return record["run_id"], job
 
@@ -102,6 +98,17 @@ def record_override(db: Database, run_id: int, plugins: Plugins) -> None:
         new["notes"] = [*old.get("notes", []), note]
         log.warning("%s", note)
     runs.set_specification(db, run_id, new)
+
+
+def _load_sources(db: Database, job: Job, specification: Mapping[str, Any]) -> None:
+    """Add the graphs, scenarios and arrival models that a job's points name."""
+    for graph_id in {point.graph_id for point in job.points if point.graph_id is not None}:
+        job.keep(graphs.load(db, graph_id))
+    for name in {point.arrival_model for point in job.points}:
+        traffic, times = runs.load_traffic(db, name), None
+        if traffic.period_seconds and traffic.replay is not None:
+            times = wall_seconds(runs.load_log_times(db, specification["log_rows"][name]))
+        job.arrival_models[name] = ArrivalModel(name, traffic, times=times)
 
 
 def _hashes(specification: Mapping[str, Any]) -> dict[str, str]:

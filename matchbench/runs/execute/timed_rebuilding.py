@@ -13,6 +13,7 @@ from matchbench.dispatch.playing import play
 from matchbench.dispatch.records import Records
 from matchbench.ingest.scenarios.clock import Clock
 from matchbench.runs.execute.stored_jobs import rebuilt_differs, stored_rows
+from matchbench.runs.play.job import Job
 from matchbench.runs.play.timed_setting import timed_setting
 from matchbench.store.database import Database
 from matchbench.support.arrays import Floats, Longs
@@ -46,10 +47,17 @@ def stored_timed_trial(
     trial: int = 0,
     plugins: Sequence[Any] = (),
 ) -> TimedTrial:
-    """Play one dispatcher's stored trial again, and raise unless it gives the stored result."""
+    """Load a timed trial of a run, and play it again with one dispatcher."""
     job, rows = stored_rows(db, run, point, trial, plugins, [algorithm])
     if not job.points[point].timed:
         raise MatchbenchError(f"Point {point} has no clock: it is of no scenario, and has no load.")
+    return played_again(job, rows, algorithm, point, trial)
+
+
+def played_again(
+    job: Job, rows: dict[str, dict[str, Any]], algorithm: str, point: int, trial: int
+) -> TimedTrial:
+    """Play one dispatcher's stored trial again, and raise unless it gives the stored result."""
     if algorithm.upper() == "OPT":
         raise MatchbenchError(
             "With a clock, OPT is only a number, and often a bound. Name a dispatcher."

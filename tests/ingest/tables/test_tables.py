@@ -272,9 +272,9 @@ def test_arrow_reads_what_splitting_rows_does(separator, newline, rows):
     "head",
     ["", "user item weight\n", "%%MatrixMarket matrix coordinate real general\n90000 9 30000\n"],
 )
-def test_a_large_plain_file_takes_the_fast_path(head, monkeypatch):
-    monkeypatch.setattr(edge_columns, "FAST_PATH_BYTES", 200_000)
-    content = head + "".join(f"{k + 1} {k % 7 + 1} 0.5\n" for k in range(30_000))
+def test_a_large_plain_file_takes_the_fast_path(head):
+    weight = "0." + "5" * 60  # so that few rows make 2 MB
+    content = head + "".join(f"{k + 1} {k % 7 + 1} {weight}\n" for k in range(30_000))
     with (
         mock.patch("matchbench.ingest.tables.table.InputTable.load", side_effect=AssertionError),
         mock.patch(
