@@ -10,6 +10,8 @@ from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from typing import NamedTuple
 from unittest import mock
 
+import forking
+
 from matchbench.cli import main
 from matchbench.runs.execute import watchdog
 
@@ -33,15 +35,17 @@ class Cli:
 
     def in_new_process(self, *arguments, ok=True):
         """Run a command as a user does. This takes seconds, but sees what C code prints."""
-        process = self.start(*arguments)
-        out, err = process.communicate()
-        return _checked(ok, process.returncode, out, err)
+        done = subprocess.run(
+            [sys.executable, "-m", "matchbench", *map(str, arguments)],
+            capture_output=True,
+            text=True,
+        )
+        return _checked(ok, done.returncode, done.stdout, done.stderr)
 
     def start(self, *arguments):
-        """Start a command in a new process, which is killed when the test ends."""
-        line = [sys.executable, "-m", "matchbench", *map(str, arguments)]
-        pipe = subprocess.PIPE
-        self._started.append(subprocess.Popen(line, stdout=pipe, stderr=pipe, text=True))
+        """Start a command in a process of its own, which is killed when the test ends."""
+        pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
+        self._started.append(forking.start(["-m", "matchbench", *arguments], text=True, **pipes))
         return self._started[-1]
 
     def rows(self, *arguments):

@@ -1,16 +1,21 @@
+import gc
 import os
 import shutil
 import signal
 from dataclasses import replace
+from unittest import mock
 
 # Set before NumPy loads. Idle threads of these libraries spin, in every process that tests start.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import duckdb
+import forking
 import pytest
 from commands import Cli
 from hypothesis import HealthCheck, settings
 
+from matchbench.runs.execute import worker
+from matchbench.runs.execute.local import available_cores
 from matchbench.runs.paper import demo
 from matchbench.store import database, memory
 from matchbench.store.engine import attached
@@ -31,6 +36,15 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 collect_rarely()
+
+
+def pytest_xdist_auto_num_workers():
+    """Use one more than there are cores, since tests of processes spend much time waiting."""
+    return available_cores() + 1
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that no later collection walks through all the modules again
 
 
 def pytest_collection_modifyitems(items):
@@ -62,6 +76,13 @@ def quick_databases(tmp_path_factory):
         patch.setattr(duckdb, "connect", with_one_thread)
         database.build_empty(built)
         patch.setattr(database, "build_empty", copy)
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def quick_workers():
+    """Fork the workers of runs. Those of a command in a process of its own start as usual."""
+    with mock.patch.object(worker, "start_apart", forking.start):
         yield
 
 

@@ -125,8 +125,22 @@ def released_rows():
         yield from csv.reader(path.read_text().splitlines())
 
 
+@pytest.fixture
+def run_is_loaded_once(monkeypatch):
+    """Spare each of a run's fifty matchings the same queries, which take longer than it does."""
+    from matchbench.runs.execute import rebuilding
+
+    load, loaded = rebuilding.stored_rows, []
+
+    def once(*arguments):
+        loaded[:] = loaded or load(*arguments)
+        return loaded
+
+    monkeypatch.setattr(rebuilding, "stored_rows", once)
+
+
 @pytest.mark.parametrize("case", GOLDEN)
-def test_a_seed_gives_the_released_rows(case):
+def test_a_seed_gives_the_released_rows(case, run_is_loaded_once):
     released = sorted(row for row in released_rows() if row[0] == case)
     assert len(released) > 10
     found = sorted(rows(case, [row[1] for row in released]))

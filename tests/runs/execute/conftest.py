@@ -1,8 +1,8 @@
 import socket
 import subprocess
-import sys
 from contextlib import contextmanager
 
+import forking
 import pytest
 
 
@@ -17,9 +17,7 @@ def started_cluster(folder, workers):
     lines = [["scheduler", "--port", str(port), *local]]
     lines += [["worker", address, "--nthreads", "1", "--no-nanny", *local]] * workers
     processes = [
-        subprocess.Popen(
-            [sys.executable, "-m", "dask", *line], cwd=folder, stderr=subprocess.DEVNULL
-        )
+        forking.start(["-m", "dask", *line], cwd=folder, stderr=subprocess.DEVNULL)
         for line in lines
     ]
     try:
