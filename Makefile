@@ -82,6 +82,8 @@ head-start:
 demo-trials: $(READY)
 	$(BIN)/matchbench demo
 
+# DuckDB and Numba's compiler free many small objects, and are quicker if glibc keeps them at hand.
+test: export GLIBC_TUNABLES ?= glibc.malloc.tcache_count=4096
 test: $(DEVELOPS)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 

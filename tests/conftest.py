@@ -58,9 +58,9 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(autouse=True, scope="session")
 def quick_databases(tmp_path_factory):
-    """Copy each new database from one that is built once, and give DuckDB a single thread.
+    """Copy each new database from one that is built once. Give DuckDB one thread and small blocks.
 
-    The commands that tests start in processes of their own do neither.
+    The commands that tests start in processes of their own do none of this.
     """
     built, connect = tmp_path_factory.mktemp("empty") / "empty.duckdb", duckdb.connect
 
@@ -69,11 +69,12 @@ def quick_databases(tmp_path_factory):
         with attached(path, False) as connection:
             connection.execute("UPDATE database_identity SET identity = uuid(); CHECKPOINT")
 
-    def with_one_thread(*arguments, config=None, **options):
-        return connect(*arguments, config={"threads": 1, **(config or {})}, **options)
+    def frugal(*arguments, config=None, **options):
+        small = {"threads": 1, "default_block_size": 16_384}
+        return connect(*arguments, config=small | (config or {}), **options)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(duckdb, "connect", with_one_thread)
+        patch.setattr(duckdb, "connect", frugal)
         database.build_empty(built)
         patch.setattr(database, "build_empty", copy)
         yield

@@ -300,7 +300,7 @@ SHIFT = {"resources_start": "a", "resources_end": "b"}
 def test_a_mistake_names_its_key_and_row_and_stores_nothing(tables, keys, message):
     with pytest.raises(MatchbenchError, match=message):
         matchbench.add_scenario(definition(*tables, **keys), "bad")
-    assert not matchbench.sql("FROM graphs").size
+    assert matchbench.list_graphs().empty
 
 
 @pytest.mark.parametrize(
