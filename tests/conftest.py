@@ -15,7 +15,6 @@ from commands import Cli
 from hypothesis import HealthCheck, settings
 
 from matchbench.runs.execute import worker
-from matchbench.runs.execute.local import available_cores
 from matchbench.runs.paper import demo
 from matchbench.store import database, memory
 from matchbench.store.engine import attached
@@ -36,11 +35,6 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 collect_rarely()
-
-
-def pytest_xdist_auto_num_workers():
-    """Use one more than there are cores, since tests of processes spend much time waiting."""
-    return available_cores() + 1
 
 
 def pytest_collection_finish():

@@ -21,8 +21,14 @@ from matchbench.runs.execute.ownership import side_file
 from matchbench.store.database import Database
 
 GATE = """
-import os, time
+import os, sys, time
 import matchbench
+from matchbench.runs.execute import commits, watchdog
+from matchbench.store import database
+
+if "pytest" not in sys.modules:  # so that tests do not sit idle while a command bides its time
+    commits._FIRST_COMMIT = commits._LONGEST_INTERVAL = watchdog._HELD_UP = 0.2
+    database._QUIET_WAIT = 0.2
 
 @matchbench.algorithm
 def Gated(arrival, free, context):
@@ -71,9 +77,6 @@ def assert_unbroken(run_id=1):
 def test_a_resumed_run_has_the_rows_of_an_unbroken_one(cli, gate, how):
     process = held_run(cli, "--jobs", "2")
     workers = psutil.Process(process.pid).children()
-    for refused in (matchbench.resume, matchbench.delete_run):
-        with pytest.raises(MatchbenchError, match="is running"):
-            refused(1)
     matchbench.stop_run(1) if how == "stop" else process.send_signal(how)
     _, errors = process.communicate()
     assert how == signal.SIGKILL or "matchbench resume 1" in errors
@@ -94,9 +97,12 @@ def test_a_dead_worker_is_replaced(cli, gate):
     assert_unbroken()
 
 
-def test_two_runs_and_a_reader_share_a_database(cli, gate):
+def test_two_runs_and_a_reader_share_a_database_but_nobody_takes_a_running_run(cli, gate):
     first = held_run(cli, "--jobs", "2")
     second = cli.start("run", *OPTIONS, "--jobs", "1")
+    for refused in (matchbench.resume, matchbench.delete_run):
+        with pytest.raises(MatchbenchError, match="is running"):
+            refused(1)
     wait_until(lambda: state(2) == ("running", 12))
     gate.unlink()
     wait_until(lambda: len(matchbench.sql("FROM results")) == 2 * 24 * 4)
