@@ -38,6 +38,7 @@ from matchbench.reports.text.answer import answer_of
 from matchbench.reports.text.chart_guides import Guide
 from matchbench.reports.text.glossary import glossary
 from matchbench.reports.text.recipe import recipe
+from matchbench.reports.text.robustness import not_tried
 from matchbench.reports.text.scoreboard import Scoreboard
 from matchbench.reports.text.sentences import sentences
 from matchbench.reports.text.service_tables import service_table
@@ -127,7 +128,7 @@ def _contents(
         drawing = drawings[content, theme]
         return {"svg": drawing, "png": formats.png(drawing, theme), "pdf": formats.pdf(drawing)}
     if isinstance(content, Verdict):
-        return {"txt": "\n".join([*sentences(content), ""])}
+        return {"txt": "\n".join([*sentences(content), *not_tried(content), ""])}
     width = min(theme.width, SIZES["page"].width)
     if isinstance(content, Scoreboard):
         frame = content.frame()

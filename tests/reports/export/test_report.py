@@ -73,4 +73,6 @@ def test_a_report_gives_the_verdict_of_choose(svg_only, monkeypatch):
     [path] = (path for path in matchbench.report() if path.name.endswith("verdict.txt"))
     chosen = matchbench.choose(1, doubt=False)
     assert list(chosen.query("recommended")["algorithm"]) == ["MinDegree"]
-    assert path.read_text().strip() == chosen.attrs["verdict"]
+    *verdict, admission = path.read_text().splitlines()
+    assert verdict == chosen.attrs["verdict"].splitlines()
+    assert admission.endswith("matchbench choose --run 1")
