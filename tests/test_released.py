@@ -1,12 +1,13 @@
 """What a release offered still works, and its seeds give the same rows.
 
-`python test_released.py VERSION`, run in an empty folder on a release's code, records what it adds.
+`python test_released.py VERSION`, run in an empty folder, records what a new release adds.
 """
 
 import csv
 import inspect
 import json
 import sys
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from packaging.version import Version
 
 import matchbench
 from matchbench.cli import app
+from matchbench.runs.execute import planning, rebuilding
+from matchbench.store.records import Point
 
 FIXTURES = Path(__file__).parent / "fixtures"
 RELEASED = {"2476cd0": "1.0.0", "5f63f34": "1.0.0"}  # each commit, with its version number
@@ -25,6 +28,8 @@ TYPE_GRAPH = (
     "from_networkit to_scipy to_igraph to_networkit values capacities budgets with_amounts "
     "from_networkx"
 ).split()
+TIMED_POLICY = "arrive release withdraw start_shift end_shift advance next_time waiting".split()
+VIEWS = "results", "ratios", "service_by_type", "service_by_hour"
 # Each has the options of `run`. Later trials of a fixed graph draw their preprocessing afresh.
 GOLDEN = {
     "random": {"target": "erdos-renyi", "params": {"n": 16, "c": 3}, "trials": 3},
@@ -39,10 +44,12 @@ GOLDEN = {
             "values": {"capacity": 2, "values": "uniform"},
             "disposal": {"disposal": "free", "values": "lognormal"},
             "budgets": {"budget": 1.5, "values": "uniform"},
+            "timed": {"load": 1.5, "values": "uniform"},
+            "waiting": {"load": 1.5, "patience": 30},
         }.items()
     },
 }
-# New runs give other rows here, since SoftPrices overpriced vertices with values and few places.
+# Version 3 changed the rows here, since SoftPrices overpriced vertices with values and few places.
 CORRECTED = [("values", "SoftPrices"), ("budgets", "SoftPrices")]
 
 
@@ -63,7 +70,9 @@ def interface():
             yield from arguments(name, member)
     graph = matchbench.TypeGraph.from_edges([0], [0])
     policy = matchbench.policy(graph, "greedy")
-    for owner, names in (graph, TYPE_GRAPH), (policy, ["match", "reset"]):
+    matchbench.ingest_file(FIXTURES / "scenario-1" / "city.toml", "city")
+    timed = matchbench.policy("city", "nearest")
+    for owner, names in (graph, TYPE_GRAPH), (policy, ["match", "reset"]), (timed, TIMED_POLICY):
         for name in names:
             yield (title := f"{type(owner).__name__}.{name}")
             if inspect.ismethod(member := getattr(owner, name)):
@@ -89,10 +98,16 @@ def interface():
         "list_families()": families,
         "list_graphs()": matchbench.list_graphs(),
         "list_runs()": matchbench.list_runs(),
-        **{f"view {view}": matchbench.sql(f"FROM {view}") for view in ("results", "ratios")},
+        **{f"view {view}": matchbench.sql(f"FROM {view}") for view in VIEWS},
+        "timed run()": matchbench.run("city", algorithms="nearest", train=0, progress=False),
+        "timed matching()": matchbench.matching(2, "nearest"),
     }
     for title, table in tables.items():
         yield from (f"{title} column {at}: {name}" for at, name in enumerate(table.columns))
+
+
+def is_timed(case):
+    return "load" in GOLDEN[case]["params"]
 
 
 def rows(case, algorithms):
@@ -107,7 +122,8 @@ def rows(case, algorithms):
         **db,
     )
     for algorithm, sizes in found.to_numpy():
-        decisions = matchbench.matching(run_id, algorithm, **db)["offline"].fillna("-")
+        matching = matchbench.matching(run_id, algorithm, **db)
+        decisions = matching["resource" if is_timed(case) else "offline"].fillna("-")
         yield [case, algorithm, sizes, " ".join(decisions[:24])]
 
 
@@ -128,8 +144,6 @@ def released_rows():
 @pytest.fixture
 def run_is_loaded_once(monkeypatch):
     """Spare each of a run's fifty matchings the same queries, which take longer than it does."""
-    from matchbench.runs.execute import rebuilding
-
     load, loaded = rebuilding.stored_rows, []
 
     def once(*arguments):
@@ -141,22 +155,21 @@ def run_is_loaded_once(monkeypatch):
 
 @pytest.mark.parametrize("case", GOLDEN)
 def test_a_seed_gives_the_released_rows(case, run_is_loaded_once):
-    released = sorted(row for row in released_rows() if row[0] == case)
-    assert len(released) > 10
-    found = sorted(rows(case, [row[1] for row in released]))
-    changed = [(case, old[1]) for old, new in zip(released, found, strict=True) if old != new]
-    assert changed == [each for each in CORRECTED if each[0] == case]
+    latest = {row[1]: row for row in released_rows() if row[0] == case}
+    assert len(latest) > 10
+    assert sorted(rows(case, list(latest))) == sorted(latest.values())
+
+
+def test_no_release_changed_a_row_but_to_correct_it():
+    counts = Counter((case, algorithm) for case, algorithm, *_ in released_rows())
+    assert [key for key, count in counts.items() if count > 1] == CORRECTED
 
 
 @pytest.mark.parametrize(("case", "algorithm"), CORRECTED)
 def test_a_run_of_the_release_keeps_the_rows_that_were_corrected(case, algorithm, monkeypatch):
-    # Imported here, since this file also runs on the releases' code.
-    from matchbench.runs.execute import planning
-    from matchbench.store.records import Point
-
     monkeypatch.setattr(planning, "Point", partial(Point, before_format_3=True))
     [row] = rows(case, [algorithm])
-    assert row in list(released_rows())
+    assert row == next(each for each in released_rows() if each[:2] == [case, algorithm])
 
 
 if __name__ == "__main__":
@@ -167,5 +180,5 @@ if __name__ == "__main__":
     earlier = list(released_rows())
     with Path(f"{stem}-rows.csv").open("w", newline="") as file:
         for case in GOLDEN:
-            found = rows(case, "all,all:lp=flow:x=natural")
+            found = rows(case, "all" if is_timed(case) else "all,all:lp=flow:x=natural")
             csv.writer(file, lineterminator="\n").writerows(r for r in found if r not in earlier)

@@ -1,6 +1,6 @@
 """A graph or a policy that a release pickled still loads, and decides the same.
 
-`python test_released_pickles.py VERSION`, run on a release's code, records its pickles.
+`python test_released_pickles.py VERSION`, run in an empty folder, records those of a new release.
 """
 
 import gzip
@@ -9,14 +9,18 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import matchbench
+from matchbench.algorithms.scoring import score
 
 FIXTURES = Path(__file__).parent / "fixtures"
+RECORDINGS = sorted(FIXTURES.glob("*-pickles.gz"))
 ARRIVALS = [f"type {i}" for i in np.random.default_rng(0).integers(6, size=30)]
 BEFORE, AFTER = ARRIVALS[:12], ARRIVALS[12:]
 CHEAP = [label for label in ARRIVALS if label != "type 0"]
+EARLY, LATE = slice(2), slice(2, None)
 MARKETS = {
     "counts": {"capacity": 3},
     "disposal": {"capacity": 2, "values": "lognormal", "disposal": "free"},
@@ -66,22 +70,43 @@ def record():
             name = algorithm if isinstance(algorithm, str) else "own"
             cases[market, name] = saved, went_on, list(map(policy.match, ARRIVALS))
     graph = small_graph().with_amounts(value=np.arange(12) / 4, budget=3)
-    return {"graph": pickle.dumps(graph), "policies": cases, "wide": dict(with_one_huge_bid())}
+    return {"graph": pickle.dumps(graph), "policies": cases, "timed": dict(with_a_clock())}
 
 
-def with_one_huge_bid():
-    """Policies on bids so far apart that the release planned wrongly, with all their decisions."""
-    bids = np.append(1e8, np.arange(1, 12) / 100)
-    graph = small_graph().with_amounts(value=bids, budget=0.2)
-    for name in "DualDescent", "SuggestedMatching", "StaticPrices", "BayesSelector", "SoftPrices":
-        policy, cheap = matchbench.policy(graph, name, horizon=30), CHEAP[: len(BEFORE)]
-        before = list(map(policy.match, cheap))
-        yield name, (graph, pickle.dumps(policy), before, list(map(policy.match, CHEAP)))
+def told(policy, rows):
+    """Tell a policy of some of the city's orders, and return its decisions."""
+    orders = pd.read_csv(FIXTURES / "scenario-1" / "orders.csv").query("status == 'done'")
+    orders = orders.sort_values("created_at")[rows].to_dict("records")
+    if isinstance(policy, matchbench.Policy):
+        return [policy.match(order["zone"], order["created_at"]) for order in orders]
+    return [(job.request, job.resource) for order in orders for job in policy.arrive(order)]
 
 
-@pytest.fixture(params=sorted(FIXTURES.glob("*-pickles.gz")), ids=lambda path: path.name)
+def with_a_clock():
+    """Yield each policy that is told the time, pickled in mid-stream, and what it did next."""
+    city = FIXTURES / "scenario-1" / "city.toml"
+    matchbench.ingest_file(city, "city")
+    policies = {
+        name: matchbench.policy("city", name, params={"capacity": 2}, seed=4)
+        for name in matchbench.list_algorithms(timed=True)["name"]
+    }
+    zones = matchbench.TypeGraph.from_pairs([("north", "a"), ("south", "a"), ("far", "b")])
+    times = pd.Timestamp("2025-02-03") + pd.to_timedelta(np.arange(0, 24 * 14, 2.5), "h")
+    log = pd.DataFrame({"time": times, "type": np.where(times.hour < 12, "north", "south")})
+    market = zones.with_amounts(value=[3, 1, 1], capacity=3)
+    policies["SoftPrices"] = matchbench.policy(market, "SoftPrices", log=log, window="1d")
+    for name, policy in policies.items():
+        told(policy, EARLY)
+        yield name, (pickle.dumps(policy), told(policy, LATE))
+
+
+def recorded_by(path):
+    return pickle.loads(gzip.decompress(path.read_bytes()))
+
+
+@pytest.fixture(params=RECORDINGS, ids=lambda path: path.name)
 def recorded(request):
-    return pickle.loads(gzip.decompress(request.param.read_bytes()))
+    return recorded_by(request.param)
 
 
 def test_a_released_graph_loads_whole(recorded):
@@ -101,10 +126,18 @@ def test_a_released_policy_goes_on_as_it_did(recorded):
         assert list(map(policy.match, ARRIVALS)) == after_reset, case
 
 
-def test_a_released_policy_whose_plan_was_wrong_keeps_the_budgets_that_it_spent(recorded, caplog):
-    from matchbench.algorithms.scoring import score
+def test_a_released_policy_with_a_clock_goes_on_as_it_did():
+    cases = [case for path in RECORDINGS for case in recorded_by(path).get("timed", {}).items()]
+    assert len(cases) > 10
+    for name, (saved, went_on) in cases:
+        assert any(went_on), name
+        assert told(pickle.loads(saved), LATE) == went_on, name
 
-    for name, (graph, saved, before, went_on) in recorded["wide"].items():
+
+def test_a_released_policy_whose_plan_was_wrong_keeps_the_budgets_that_it_spent(caplog):
+    """These policies of version 2 had one bid of 10^8, beside others of a few cents."""
+    wide = recorded_by(FIXTURES / "version-2-pickles.gz")["wide"]
+    for name, (graph, saved, before, went_on) in wide.items():
         policy = pickle.loads(pickle.dumps(pickle.loads(saved)))
         after = list(map(policy.match, CHEAP))
         assert after == went_on or name not in ("DualDescent", "SoftPrices")

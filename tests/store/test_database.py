@@ -81,6 +81,15 @@ def test_files_of_format_version_2_open_whole():
     assert len(run(FIXTURES / "version-2.toml")) == 10
 
 
+def test_files_of_format_version_3_open_whole():
+    database_of(3)
+    assert_resumes_as_it_began(rows=16)
+    served = matchbench.sql("SELECT * EXCLUDE (run_id), count(*) FROM service_by_type GROUP BY ALL")
+    assert set(served.iloc[:, -1]) == {2}  # the same in both runs
+    assert matchbench.matching(1, "nearest")["resource"].notna().any()
+    assert len(run(FIXTURES / "version-3.toml")) == 8
+
+
 @pytest.mark.parametrize("is_its_own", [True, False])
 def test_a_spool_of_format_1_is_stored_only_in_its_own_run(version_1, is_its_own, caplog):
     spool = (FIXTURES / "version-1.spool").read_text()
