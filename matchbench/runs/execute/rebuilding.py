@@ -13,7 +13,7 @@ from matchbench.algorithms.solvers.optimum import optimal_matching
 from matchbench.algorithms.supply import UNMATCHED, edge_values, full_supply
 from matchbench.core.graph import COUNT
 from matchbench.runs.execute.history import find_run
-from matchbench.runs.execute.stored_jobs import rebuilt_differs, stored_rows
+from matchbench.runs.execute.stored_jobs import checked_place, rebuilt_differs, stored_rows
 from matchbench.runs.play.job import Job, Setting
 from matchbench.store import runs
 from matchbench.store.database import Database
@@ -67,6 +67,7 @@ def stored_trial(
     to_play: Collection[str] = (),
 ) -> tuple[Job, RebuiltTrial, dict[str, dict[str, Any]]]:
     """Rebuild a trial and check its hash. Returns its job, the trial and its rows by algorithm."""
+    point, trial = checked_place(point, trial)
     job, rows = stored_rows(db, run, point, trial, plugins, to_play)
     if job.points[point].timed:
         raise MatchbenchError(
@@ -84,6 +85,9 @@ def stored_matching(
     plugins: Sequence[Any] = (),
 ) -> Table:
     """Make a row for each arrival, with the user's labels, any value, and its place in a log."""
+    if not isinstance(algorithm, str):
+        raise MatchbenchError("Give the algorithm by its name in the run, such as 'Ranking'.")
+    point, trial = checked_place(point, trial)
     job, rows = stored_rows(db, run, point, trial, plugins, [algorithm])
     if job.points[point].timed:
         from matchbench.runs.execute.timed_rebuilding import played_again, timed_matching

@@ -9,6 +9,7 @@ from matchbench.algorithms.catalogue import select
 from matchbench.dispatch import catalogue as dispatchers
 from matchbench.runs.arrivals.models import ArrivalModel
 from matchbench.runs.arrivals.schedule import wall_seconds
+from matchbench.runs.design.experiment import whole
 from matchbench.runs.execute.authorship import PASS_YOUR_CODE, check_authors, check_by_replay
 from matchbench.runs.execute.history import find_run
 from matchbench.runs.play.job import Job
@@ -55,6 +56,11 @@ def stored_job(
     return record["run_id"], job
 
 
+def checked_place(point: Any, trial: Any) -> tuple[int, int]:
+    """Check the numbers of a point and a trial, which may be NumPy's if they came from a result."""
+    return whole("point", point, 0, 2**31), whole("trial", trial, 0, 2**31)
+
+
 def stored_rows(
     db: Database,
     run: int | str,
@@ -67,10 +73,7 @@ def stored_rows(
     run_id, job = stored_job(db, run, plugins, to_play)
     rows = queries.trial(db, run_id, point, trial).records()
     if not rows:
-        raise MatchbenchError(
-            f"Run {run_id} has no trial {trial} at point {point}. Both count from 0; its points "
-            f"go up to {len(job.points) - 1}."
-        )
+        raise _no_such_trial(run_id, job.points, point, trial)
     return job, {row["algorithm"]: row for row in rows}
 
 
@@ -98,6 +101,19 @@ def record_override(db: Database, run_id: int, plugins: Plugins) -> None:
         new["notes"] = [*old.get("notes", []), note]
         log.warning("%s", note)
     runs.set_specification(db, run_id, new)
+
+
+def _no_such_trial(run_id: int, points: Sequence[Point], point: int, trial: int) -> MatchbenchError:
+    if point >= len(points):
+        return MatchbenchError(
+            f"Run {run_id} has no point {point}. Its points go from 0 to {len(points) - 1}."
+        )
+    if trial >= (trials := points[point].trials):
+        return MatchbenchError(
+            f"Run {run_id} has no trial {trial} at point {point}. The trials there go from 0 to "
+            f"{trials - 1}."
+        )
+    return MatchbenchError(f"Run {run_id} has not stored trial {trial} of point {point} yet.")
 
 
 def _load_sources(db: Database, job: Job, specification: Mapping[str, Any]) -> None:

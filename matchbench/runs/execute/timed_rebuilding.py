@@ -12,7 +12,7 @@ from matchbench.dispatch import catalogue
 from matchbench.dispatch.playing import play
 from matchbench.dispatch.records import Records
 from matchbench.ingest.scenarios.clock import Clock
-from matchbench.runs.execute.stored_jobs import rebuilt_differs, stored_rows
+from matchbench.runs.execute.stored_jobs import checked_place, rebuilt_differs, stored_rows
 from matchbench.runs.play.job import Job
 from matchbench.runs.play.timed_setting import timed_setting
 from matchbench.store.database import Database
@@ -48,6 +48,7 @@ def stored_timed_trial(
     plugins: Sequence[Any] = (),
 ) -> TimedTrial:
     """Load a timed trial of a run, and play it again with one dispatcher."""
+    point, trial = checked_place(point, trial)
     job, rows = stored_rows(db, run, point, trial, plugins, [algorithm])
     if not job.points[point].timed:
         raise MatchbenchError(f"Point {point} has no clock: it is of no scenario, and has no load.")

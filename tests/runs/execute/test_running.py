@@ -7,6 +7,7 @@ from scipy import stats
 
 import matchbench
 from matchbench import MatchbenchError, TypeGraph
+from matchbench.store.database import Database
 
 SMALL = {"n": 30, "c": "2,4"}
 
@@ -144,3 +145,30 @@ def test_the_specification_records_values_of_any_kind():
     assert record.specification["sweeps"][0]["target"] == "erdos-renyi"
     assert "numba" in json.dumps(record.versions)
     assert (record.state, record.trials_done) == ("finished", 2)
+
+
+@pytest.mark.parametrize("clock", [{}, {"load": 1}], ids=str)
+def test_a_trial_can_be_named_by_the_numbers_in_a_result(clock):
+    run("erdos-renyi", params={"n": "8,9", **clock}, trials=3, algorithms="ranking")
+    row = matchbench.sql("FROM results ORDER BY point, trial").iloc[-1]
+    found = matchbench.matching(row.run_id, row.algorithm, point=row.point, trial=row.trial)
+    assert found.equals(matchbench.matching(1, "ranking", point=1, trial=2))
+    if not clock:
+        graph = matchbench.trial_graph(row.run_id, point=row.point, trial=row.trial)
+        assert graph.structure_hash == row.graph_hash
+
+
+def test_a_trial_that_is_not_there_is_explained():
+    run("ut", params={"n": 3}, trials=3, algorithms="greedy")
+    with Database().write() as connection:
+        connection.execute("DELETE FROM outcomes WHERE trial = 2")
+    for place, message in [
+        ({"point": 1}, "points go from 0 to 0"),
+        ({"trial": 3}, "trials there go from 0 to 2"),
+        ({"trial": 2}, "not stored trial 2 of point 0 yet"),
+        *(({"trial": odd}, "trial must be a whole number") for odd in ("1", -1, 10**40)),
+        ({"point": 0.0}, "point must be a whole number"),
+        ({"algorithm": None}, "by its name"),
+    ]:
+        with pytest.raises(MatchbenchError, match=message):
+            matchbench.matching(1, **{"algorithm": "greedy", **place})
