@@ -6,6 +6,7 @@ not, it goes outwards from the nearest level, and stops at the first that shows 
 of the two steps claims a false gain at most 2.5% of the time, however many levels it tries.
 """
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -20,8 +21,11 @@ from matchbench.runs.play.job import Job
 from matchbench.store.database import Database
 from matchbench.support.errors import MatchbenchError
 
+log = logging.getLogger("matchbench")
+
 PLAN_ERRORS = (0.25, 0.5, 1.0, 2.0)
 LOWER_VOLUMES, HIGHER_VOLUMES = (0.9, 0.8, 0.7, 0.6, 0.5), (1.1, 1.25, 1.5, 2.0)
+_LONG_SECONDS, _MANY_ARRIVALS = 10.0, 1_000_000  # in one replay; beyond either, it shows progress
 
 
 class Attempt(NamedTuple):
@@ -86,7 +90,17 @@ class _Replay:
         rows = [verdict.rows[label] for label in self._pair]
         seconds = trials * sum(r["prepare_ms"] + r["online_ms"] for r in rows) / 1000
         is_quick = seconds < WORTH_WORKERS
-        self._execution = replace(execution, jobs=execution.jobs or 1) if is_quick else execution
+        arrivals = trials * verdict.circumstances.known_arrivals
+        self._execution = replace(
+            execution,
+            jobs=(execution.jobs or 1) if is_quick else execution.jobs,
+            progress=execution.progress and (seconds > _LONG_SECONDS or arrivals > _MANY_ARRIVALS),
+        )
+        if self._execution.progress:
+            log.info(
+                "Playing the trials again, to see if the gain holds when traffic differs from the "
+                "forecast. To skip this, pass --no-doubt."
+            )
 
     def search(self, parameter: str, levels: Sequence[float]) -> Search:
         if not levels:
@@ -105,7 +119,8 @@ class _Replay:
         params = self._point.params
         scale = params.get(parameter, 1) if parameter == "actual_volume" else 1
         point = self._point._replace(params=params | {parameter: level * scale})
-        played = play_unstored(replace(self._job, points=[point]), self._execution)
+        title = f"With {parameter}={level:g}"
+        played = play_unstored(replace(self._job, points=[point]), self._execution, title)
         scores = Scores.of(played, self._in_time_order)
         found = difference(scores, *self._pair)
         margin, is_whole = found.margin(1), found.trials == point.trials

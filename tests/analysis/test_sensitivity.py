@@ -67,3 +67,11 @@ def test_another_volume_keeps_the_logs_types_and_their_times_of_day(volume):
     assert len(types) == 400 * volume
     assert np.mean(types) == pytest.approx(0.5, abs=0.08)
     assert [part.mean() for part in np.array_split(types, 4)[::3]] == [0, 1]
+
+
+@pytest.mark.parametrize(("many", "is_shown"), [(5_999, True), (6_000, False)])
+def test_a_long_replay_shows_its_progress_and_how_to_skip_it(many, is_shown, cli, monkeypatch):
+    monkeypatch.setattr("matchbench.analysis.sensitivity._MANY_ARRIVALS", many)
+    monkeypatch.setattr("matchbench.analysis.sensitivity._LONG_SECONDS", float("inf"))
+    notes = cli("choose", "erdos-renyi", "-pn=200", "--trials=30", "-aleastwanted").err
+    assert ("--no-doubt" in notes) == ("actual_volume=2: 30/30 trials" in notes) == is_shown

@@ -107,11 +107,15 @@ def preview(db: Database, experiment: Experiment) -> Table:
     )
 
 
-def play_unstored(job: Job, execution: Execution) -> list[Trial]:
+def play_unstored(job: Job, execution: Execution, title: str) -> list[Trial]:
     """Play every trial of a job, for a question that needs no rows of its own."""
-    with _player(execution) as play:
-        pending = [(point.point, range(point.trials)) for point in job.points]
-        return [trial for trial in play(job, pending) if trial]
+    pending = [(point.point, range(point.trials)) for point in job.points]
+    total, played = sum(point.trials for point in job.points), []
+    with _player(execution) as play, progress_bar(title, 0, total, execution.progress) as advance:
+        for trial in filter(None, play(job, pending)):
+            played.append(trial)
+            advance()
+    return played
 
 
 def _checked_job(db: Database, experiment: Experiment) -> Job:
