@@ -1,8 +1,12 @@
 """Starting `python -m MODULE` without waiting for its imports.
 
 Tests start about a hundred processes, and each would spend most of its life importing Numba and the
-like. So each is forked from a server that has imported them once. It is a process like any other,
-with its own pipes, signals and exit code, and whatever it starts itself starts in the usual way.
+like. So each is forked from a server that has imported them once. It has its own pipes, signals and
+exit code, and whatever it starts itself starts in the usual way.
+
+It differs from a new interpreter in three ways. It is not the test's child, though it ends when the
+tests do. All forks of one server hash text alike. And what is read while importing, such as
+NUMBA_DISABLE_JIT, comes from the server's environment. If that matters, use `cli.in_new_process`.
 """
 
 import atexit
@@ -15,6 +19,7 @@ import socket
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -28,12 +33,14 @@ _starting = threading.Lock()
 
 
 def start(arguments, **options):
-    """Start this Python on `-m MODULE ...`, with the options of `subprocess.Popen`."""
+    """Start this Python on `-m MODULE ...`. Options are as for Popen: streams, `cwd` and `env`."""
     process = _Forked if sys.platform == "linux" else subprocess.Popen
     return process([sys.executable, *map(str, arguments)], **options)
 
 
 class _Forked(subprocess.Popen):
+    """Popen makes the pipes and talks through them. Only its private start is replaced."""
+
     def _execute_child(self, line, _program, _before, _close, _pass, folder, env, *more):
         pipes = more[3:9]  # the two ends of stdin, stdout and stderr; -1 where there is no pipe
         streams = [fd if fd >= 0 else own for own, fd in enumerate([pipes[0], pipes[3], pipes[5]])]
@@ -62,8 +69,9 @@ class _Forked(subprocess.Popen):
 def _server(module):
     requests, its_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
     with its_end:
-        server = subprocess.Popen([sys.executable, "-P", __file__, module], stdin=its_end)
-    atexit.register(lambda: (requests.close(), server.wait()))
+        line = [sys.executable, "-P", __file__, *_IMPORTS[module]]
+        server = subprocess.Popen(line, stdin=its_end)
+    atexit.register(lambda: (server.kill(), server.wait()))
     return requests
 
 
@@ -86,23 +94,37 @@ def _forked_for_next_request():
         try:
             for each in (0, *streams):
                 os.close(each)
-            os.write(reporter, b"%d" % child)
-            os.write(reporter, b"%d" % os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+            _report_on(child, reporter)
         finally:
             os._exit(0)
+    os.setsid()
     for own, each in enumerate(streams):
         os.dup2(each, own)
     for each in descriptors:
         os.close(each)
-    sys.stdout, sys.stderr = (os.fdopen(fd, "w", 1, closefd=False) for fd in (1, 2))
+    sys.stdout = os.fdopen(1, "w", closefd=False)
+    sys.stderr = os.fdopen(2, "w", 1, errors="backslashreplace", closefd=False)
     return pickle.loads(request)
+
+
+def _report_on(child, reporter):
+    """Send a process's id and then its exit code, or kill it if the test hangs up first."""
+
+    def kill_on_hang_up():
+        with suppress(OSError):
+            os.read(reporter, 1)
+        os.kill(child, signal.SIGKILL)
+
+    threading.Thread(target=kill_on_hang_up, daemon=True).start()
+    os.write(reporter, b"%d" % child)
+    os.write(reporter, b"%d" % os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 
 
 if __name__ == "__main__":
     from matchbench.support.garbage import collect_rarely
 
     collect_rarely()
-    for name in _IMPORTS[sys.argv[1]]:
+    for name in sys.argv[1:]:
         import_module(name)
     sys.argv, folder, environment = _forked_for_next_request()
     os.chdir(folder)
