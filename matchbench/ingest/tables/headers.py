@@ -288,7 +288,8 @@ def _heads_values(first: list[str], rest: list[list[str]]) -> bool:
     for at, cell in enumerate(first):
         below = [cells[at] for cells in rest if at < len(cells) and cells[at]]
         truths = {each.lower() for each in below if vocabulary.TRUTH.get(each.lower())}
-        if at > 1 and cell.lower() in vocabulary.FLAG_HEADINGS - truths and truths:
+        is_unrepeated_flag = at > 1 and cell.lower() in vocabulary.FLAG_HEADINGS - truths
+        if is_unrepeated_flag and truths - vocabulary.FLAG_HEADINGS:
             return True  # `eligible` may be a truth value too, but not above `yes` or `1`
         if len(below) > 1 and any(not test(cell) and all(map(test, below)) for test in tests):
             return len(cell) > 1
