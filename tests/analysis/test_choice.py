@@ -1,4 +1,5 @@
 import re
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from matchbench import MatchbenchError
 from matchbench.analysis.verdict import judge
 from matchbench.reports.results import Results, proven
 from matchbench.reports.text.sentences import sentences
-from matchbench.store import queries
+from matchbench.store import database, queries
 from matchbench.store.database import Database
 
 MARKET = {"n": 200, "c": 5}
@@ -97,6 +98,13 @@ def test_a_short_run_displaces_no_longer_one():
     results = Results.fullest(queries.ratios(Database(), [1, 2]), "iid")
     assert results.frame.set_index("algorithm").loc["Ranking", "trials"] == 40
     assert results.run_to_judge() == (1, 0)
+
+
+def test_a_verdict_opens_the_database_once_so_no_trial_is_stored_between_its_queries():
+    run(generated("ut", n=3), log=[0, 1, 2] * 3, window=3, algorithms="greedy,ranking")
+    with mock.patch.object(database, "attached", wraps=database.attached) as opening:
+        judge(Database(), 1, 0)
+    assert opening.call_count == 1
 
 
 def test_one_sequence_gets_no_claim_of_significance():
