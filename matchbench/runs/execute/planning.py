@@ -139,11 +139,10 @@ def _static_variants(names: str | Sequence[str], job: Job) -> list[Variant]:
 
 
 def _find_source(db: Database, job: Job, target: str) -> Family | StoredGraph | StoredScenario:
-    known = families(job.plugins.families)
-    if target in (stored_names := graphs.names(db)):
-        with db.read():
-            graph_id = graphs.find(db, target)["graph_id"]
-            stored = (job.graphs | job.scenarios).get(graph_id) or graphs.load(db, graph_id)
+    stored_names, known = graphs.names(db), families(job.plugins.families)
+    if target in stored_names:
+        graph_id = graphs.find(db, target)["graph_id"]
+        stored = (job.graphs | job.scenarios).get(graph_id) or graphs.load(db, graph_id)
         job.keep(stored)
         return stored
     if target.lower() not in known:

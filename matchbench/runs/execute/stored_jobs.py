@@ -50,8 +50,13 @@ def stored_job(
     elif specification.get("overrides"):
         log.warning("Run %d holds trials of more than one version of your code.", record["run_id"])
     job = Job(record["seed"], specification["timeout"], loaded, points)
-    with db.read():
-        _load_sources(db, job, specification)
+    for graph_id in {point.graph_id for point in points if point.graph_id is not None}:
+        job.keep(graphs.load(db, graph_id))
+    for name in {point.arrival_model for point in points}:
+        traffic, times = runs.load_traffic(db, name), None
+        if traffic.period_seconds and traffic.replay is not None:
+            times = wall_seconds(runs.load_log_times(db, specification["log_rows"][name]))
+        job.arrival_models[name] = ArrivalModel(name, traffic, times=times)
     check_by_replay(db, record["run_id"], specification, job, to_play)
     return record["run_id"], job
 
@@ -114,17 +119,6 @@ def _no_such_trial(run_id: int, points: Sequence[Point], point: int, trial: int)
             f"{trials - 1}."
         )
     return MatchbenchError(f"Run {run_id} has not stored trial {trial} of point {point} yet.")
-
-
-def _load_sources(db: Database, job: Job, specification: Mapping[str, Any]) -> None:
-    """Add the graphs, scenarios and arrival models that a job's points name."""
-    for graph_id in {point.graph_id for point in job.points if point.graph_id is not None}:
-        job.keep(graphs.load(db, graph_id))
-    for name in {point.arrival_model for point in job.points}:
-        traffic, times = runs.load_traffic(db, name), None
-        if traffic.period_seconds and traffic.replay is not None:
-            times = wall_seconds(runs.load_log_times(db, specification["log_rows"][name]))
-        job.arrival_models[name] = ArrivalModel(name, traffic, times=times)
 
 
 def _hashes(specification: Mapping[str, Any]) -> dict[str, str]:
