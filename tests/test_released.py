@@ -147,8 +147,9 @@ def run_is_loaded_once(monkeypatch):
     load, loaded = rebuilding.stored_rows, []
 
     def once(*arguments):
-        loaded[:] = loaded or load(*arguments)
-        return loaded
+        if not loaded:
+            loaded.append(load(*arguments))
+        return loaded[0]
 
     monkeypatch.setattr(rebuilding, "stored_rows", once)
 

@@ -1,6 +1,6 @@
 """Rebuilding a stored trial: its type graph, its arrivals and any algorithm's matching."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from matchbench.algorithms.solvers.optimum import optimal_matching
 from matchbench.algorithms.supply import UNMATCHED, edge_values, full_supply
 from matchbench.core.graph import COUNT
 from matchbench.runs.execute.history import find_run
-from matchbench.runs.execute.stored_jobs import checked_place, rebuilt_differs, stored_rows
+from matchbench.runs.execute.stored_jobs import StoredRows, rebuilt_differs, stored_rows
 from matchbench.runs.play.job import Job, Setting
 from matchbench.store import runs
 from matchbench.store.database import Database
@@ -64,16 +64,14 @@ def stored_trial(
     point: int,
     trial: int,
     plugins: Sequence[Any] = (),
-    to_play: Collection[str] = (),
 ) -> tuple[Job, RebuiltTrial, dict[str, dict[str, Any]]]:
     """Rebuild a trial and check its hash. Returns its job, the trial and its rows by algorithm."""
-    point, trial = checked_place(point, trial)
-    job, rows = stored_rows(db, run, point, trial, plugins, to_play)
-    if job.points[point].timed:
+    stored = stored_rows(db, run, point, trial, plugins, to_play=())
+    if stored.is_timed:
         raise MatchbenchError(
             "This trial has a clock. `matching` shows what became of each of its requests."
         )
-    return job, _rebuilt(job, rows, point, trial), rows
+    return stored.job, _rebuilt(stored), stored.rows
 
 
 def stored_matching(
@@ -87,13 +85,12 @@ def stored_matching(
     """Make a row for each arrival, with the user's labels, any value, and its place in a log."""
     if not isinstance(algorithm, str):
         raise MatchbenchError("Give the algorithm by its name in the run, such as 'Ranking'.")
-    point, trial = checked_place(point, trial)
-    job, rows = stored_rows(db, run, point, trial, plugins, [algorithm])
-    if job.points[point].timed:
+    stored = stored_rows(db, run, point, trial, plugins, [algorithm])
+    if stored.is_timed:
         from matchbench.runs.execute.timed_rebuilding import played_again, timed_matching
 
-        return timed_matching(played_again(job, rows, algorithm, point, trial))
-    rebuilt = _rebuilt(job, rows, point, trial)
+        return timed_matching(played_again(stored, algorithm))
+    job, rows, rebuilt = stored.job, stored.rows, _rebuilt(stored)
     if algorithm.upper() == OPT:
         label, size = OPT, next(iter(rows.values()))["opt"]
     else:
@@ -128,7 +125,8 @@ def which_trial(db: Database, run: int | str, point: int, trial: int) -> str | N
     )
 
 
-def _rebuilt(job: Job, rows: dict[str, dict[str, Any]], point: int, trial: int) -> RebuiltTrial:
+def _rebuilt(stored: StoredRows) -> RebuiltTrial:
+    job, point, trial, rows = stored
     rebuilt = RebuiltTrial.of(job, point, trial)
     if rebuilt.forecast.graph.structure_hash != next(iter(rows.values()))["graph_hash"]:
         raise rebuilt_differs("graph")

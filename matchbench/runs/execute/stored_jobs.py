@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matchbench.algorithms.catalogue import select
 from matchbench.dispatch import catalogue as dispatchers
@@ -20,6 +20,19 @@ from matchbench.store.records import Point
 from matchbench.support.errors import MatchbenchError
 
 log = logging.getLogger("matchbench")
+
+
+class StoredRows(NamedTuple):
+    """One stored trial, with the job that can play it again."""
+
+    job: Job
+    point: int
+    trial: int
+    rows: dict[str, dict[str, Any]]  # those of `results`, by algorithm
+
+    @property
+    def is_timed(self) -> bool:
+        return self.job.points[self.point].timed
 
 
 def stored_job(
@@ -61,11 +74,6 @@ def stored_job(
     return record["run_id"], job
 
 
-def checked_place(point: Any, trial: Any) -> tuple[int, int]:
-    """Check the numbers of a point and a trial, which may be NumPy's if they came from a result."""
-    return whole("point", point, 0, 2**31), whole("trial", trial, 0, 2**31)
-
-
 def stored_rows(
     db: Database,
     run: int | str,
@@ -73,13 +81,14 @@ def stored_rows(
     trial: int,
     plugins: Sequence[Any],
     to_play: Collection[str],
-) -> tuple[Job, dict[str, dict[str, Any]]]:
-    """Load a run's job, and one trial's rows of `results` by algorithm."""
+) -> StoredRows:
+    """Load one trial of a run. Its numbers may be NumPy's, if they came from a result."""
+    point, trial = whole("point", point, 0, 2**31), whole("trial", trial, 0, 2**31)
     run_id, job = stored_job(db, run, plugins, to_play)
     rows = queries.trial(db, run_id, point, trial).records()
     if not rows:
         raise _no_such_trial(run_id, job.points, point, trial)
-    return job, {row["algorithm"]: row for row in rows}
+    return StoredRows(job, point, trial, {row["algorithm"]: row for row in rows})
 
 
 def rebuilt_differs(what: str) -> MatchbenchError:

@@ -12,8 +12,7 @@ from matchbench.dispatch import catalogue
 from matchbench.dispatch.playing import play
 from matchbench.dispatch.records import Records
 from matchbench.ingest.scenarios.clock import Clock
-from matchbench.runs.execute.stored_jobs import checked_place, rebuilt_differs, stored_rows
-from matchbench.runs.play.job import Job
+from matchbench.runs.execute.stored_jobs import StoredRows, rebuilt_differs, stored_rows
 from matchbench.runs.play.timed_setting import timed_setting
 from matchbench.store.database import Database
 from matchbench.support.arrays import Floats, Longs
@@ -48,17 +47,15 @@ def stored_timed_trial(
     plugins: Sequence[Any] = (),
 ) -> TimedTrial:
     """Load a timed trial of a run, and play it again with one dispatcher."""
-    point, trial = checked_place(point, trial)
-    job, rows = stored_rows(db, run, point, trial, plugins, [algorithm])
-    if not job.points[point].timed:
+    found = stored_rows(db, run, point, trial, plugins, [algorithm])
+    if not found.is_timed:
         raise MatchbenchError(f"Point {point} has no clock: it is of no scenario, and has no load.")
-    return played_again(job, rows, algorithm, point, trial)
+    return played_again(found, algorithm)
 
 
-def played_again(
-    job: Job, rows: dict[str, dict[str, Any]], algorithm: str, point: int, trial: int
-) -> TimedTrial:
+def played_again(found: StoredRows, algorithm: str) -> TimedTrial:
     """Play one dispatcher's stored trial again, and raise unless it gives the stored result."""
+    job, point, trial, rows = found
     if algorithm.upper() == "OPT":
         raise MatchbenchError(
             "With a clock, OPT is only a number, and often a bound. Name a dispatcher."
