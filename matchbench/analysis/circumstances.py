@@ -62,6 +62,7 @@ def circumstances_of(
     is_replayed = kind in (BACKTEST, REPLAY)
     setting = forecast_and_dates(db, run_id, point) if is_replayed else {}
     starts = setting.get("first_start"), setting.get("last_start")
+    scenario = details.get("scenario", {})
     return Circumstances(
         kind=kind,
         window=str(windows.pop()) if len(windows) == 1 and kind in (BACKTEST, IID) else None,
@@ -74,7 +75,7 @@ def circumstances_of(
         value_heading=None if "values" in facts["params"] else details.get("value"),
         timed=facts["timed"],
         is_scenario="scenario" in details,
-        requests_wait=_requests_wait(facts["params"], details.get("scenario", {})),
+        requests_wait=_requests_wait(facts["params"], scenario),
         resources_return=facts["timed"] and _resources_return(details),
         unservable=0.0 if "patience" in facts["params"] else details.get("unservable", 0.0),
         cost_heading=details.get("cost"),
@@ -87,9 +88,9 @@ def circumstances_of(
         one_sequence=kind in (REPLAY, LISTED) and one_graph,
         order_is_the_files=reading.get("order_is_the_files", False),
         one_draw=facts["blocks"] is None and one_graph,
-        has_condition="where" in details.get("scenario", {}).get("requests", {}),
-        shifts_end="end" in details.get("scenario", {}).get("resources", {}),
-        has_places=_has_places(details.get("scenario", {}).get("pairs", {})),
+        has_condition="where" in scenario.get("requests", {}),
+        shifts_end="end" in scenario.get("resources", {}),
+        has_places=_has_places(scenario.get("pairs", {})),
         lacks_traffic=facts["arrival_model"] == IID and bool(details.get("headings")),
     )
 

@@ -42,7 +42,8 @@ def test_one_odd_cell_does_not_hide_a_flag(truths, heading, odd_at):
 @pytest.mark.parametrize("truths", [("yes", "no"), ("1", "0")])
 def test_one_odd_cell_does_not_turn_a_header_of_unknown_words_into_an_edge(truths):
     text = with_flags("eligible", *truths, "pending").replace("zone,driver", "z,d")
-    assert (advised_edges(text)[0], advised_edges(text)[-1]) == (60, 600)
+    offered = advised_edges(text)
+    assert (offered[0], offered[-1]) == (60, 600)
 
 
 @pytest.mark.parametrize("truths", [("Yes", "No (licence)"), ("green", "red"), ("2", "0")])

@@ -13,6 +13,7 @@ from scenarios import CITY, definition, frame, scenario, stored
 import matchbench
 from matchbench import MatchbenchError
 from matchbench.ingest.files.sources import Upload
+from matchbench.store.database import Database
 
 HOUR, DAY = 3600, 86_400
 TWO = "time,n / 0,1 / 5,2"
@@ -300,7 +301,7 @@ SHIFT = {"resources_start": "a", "resources_end": "b"}
 def test_a_mistake_names_its_key_and_row_and_stores_nothing(tables, keys, message):
     with pytest.raises(MatchbenchError, match=message):
         matchbench.add_scenario(definition(*tables, **keys), "bad")
-    assert matchbench.list_graphs().empty
+    assert not Database().query("FROM graphs").rows
 
 
 @pytest.mark.parametrize(
